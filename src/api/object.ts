@@ -1,0 +1,49 @@
+import type { Resource } from './resources.js';
+
+export type Labels = Record<string, string>;
+
+export interface Metadata {
+  name?: string;
+  namespace?: string;
+  uid?: string;
+  resourceVersion?: string;
+  generation?: number;
+  deletionTimestamp?: string;
+  labels?: Labels;
+  annotations?: Record<string, string>;
+  finalizers?: string[];
+}
+
+export interface KubeObject {
+  apiVersion?: string;
+  kind?: string;
+  metadata: Metadata;
+  spec?: unknown;
+  status?: unknown;
+}
+
+/** Where one object lives. The namespace is empty for a cluster-scoped one. */
+export interface Address {
+  readonly resource: Resource;
+  readonly namespace: string;
+  readonly name: string;
+}
+
+/** Names an object within its resource. */
+export function keyOf(namespace: string, name: string): string {
+  return namespace ? `${namespace}/${name}` : name;
+}
+
+/** Names an object within the cluster. */
+export function addressKey({ resource, namespace, name }: Address): string {
+  return `${resource.name}/${keyOf(namespace, name)}`;
+}
+
+/** Resource versions of one resource are ordered, but can outgrow a Number. */
+export function isNewer(version: string, than: string): boolean {
+  return version.length === than.length ? version > than : version.length > than.length;
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

@@ -1,0 +1,73 @@
+import { describe, names, type Problem } from '../finding.js';
+import type { SelectionIndex } from '../index/selection-index.js';
+import type { Binding } from '../item.js';
+import type { Policy } from '../policy.js';
+import { MAX_NAMED, quote } from '../text.js';
+import type { Identity, Selecting } from './identity.js';
+import { describeSelection, relate } from './selection.js';
+
+export const CONFLICT_CODES = ['IdentityCollision', 'IdentityOverlap'] as const;
+export type ConflictCode = (typeof CONFLICT_CODES)[number];
+
+/** One binding, without and with a write. */
+export interface Change {
+  readonly before: Identity | undefined;
+  readonly after: Identity;
+}
+
+/** The other bindings that this one collides with, or overlaps without either's consent. */
+export function* rivals(
+  identity: Selecting,
+  code: ConflictCode,
+  among: SelectionIndex,
+): Generator<Selecting> {
+  const isCollision = code === 'IdentityCollision';
+  if (!isCollision && identity.binding.allow.includes(code)) return;
+  for (const peer of isCollision
+    ? among.colliding(identity.selection)
+    : among.overlapping(identity.selection)) {
+    if (peer.binding.key !== identity.binding.key && (isCollision || !peer.binding.allow.includes(code)))
+      yield peer;
+  }
+}
+
+/**
+ * Whether a write brings a conflict about. One that was stored already blocks nothing, unless the write
+ * completes a dormant binding and so turns it against a healthy one.
+ */
+export function isNew(code: ConflictCode, a: Change, b: Change): boolean {
+  if (!a.before?.selection || !b.before?.selection) return true;
+  if (relate(a.before.selection, b.before.selection) !== code) return true;
+  return a.after.complete && b.after.complete && a.before.complete !== b.before.complete;
+}
+
+export function conflictProblem(
+  code: ConflictCode,
+  identity: Selecting,
+  peers: Selecting[],
+  policy: Policy,
+): Problem {
+  const bindings = peers.map((peer) => peer.binding);
+  const related = bindings.slice(0, MAX_NAMED);
+  if (code === 'IdentityCollision') return { code, related, message: collisionMessage(identity, bindings) };
+  const [first = identity] = peers;
+  const narrower = first.selection.terms.length > identity.selection.terms.length ? first : identity;
+  return {
+    code,
+    related,
+    severity: policy.overlap === 'warn' ? 'warning' : 'error',
+    message:
+      `${describe(identity.binding)} overlaps ${names(bindings)}: some containers would get both identities ` +
+      `(${describeSelection(narrower.selection)}). Use another container, give the pools disjoint labels, or ` +
+      'annotate either binding with "svidgate/allow: IdentityOverlap".',
+  };
+}
+
+export function collisionMessage({ binding, selection }: Selecting, peers: readonly Binding[]): string {
+  const [only] = peers;
+  const others = only && peers.length === 1 ? quote(only.name) : 'the others';
+  return (
+    `${describe(binding)} selects the same containers as ${names(peers)} (${describeSelection(selection)}). ` +
+    `Use another container or pool, or delete ${others} first.`
+  );
+}

@@ -1,0 +1,57 @@
+import { describe, names, type Problem } from '../finding.js';
+import { take } from '../index/multimap.js';
+import type { ObjectIndex } from '../index/object-index.js';
+import { MAX_NAMED, quote } from '../text.js';
+import { CONFLICT_CODES, conflictProblem, isNew, rivals, type Change } from './conflicts.js';
+import { competes, type Selecting } from './identity.js';
+import { describeLabels } from './selection.js';
+
+// The rules that compare a binding with other bindings.
+
+export function conflicts(change: Change, index: ObjectIndex): Problem[] {
+  const { after } = change;
+  if (!competes(after)) return [];
+  const problems: Problem[] = [];
+  for (const code of CONFLICT_CODES) {
+    const peers = (): Iterable<Selecting> => rivals(after, code, index.selections(after.binding.namespace));
+    const fresh = take(peers(), MAX_NAMED + 1, (peer) => isNew(code, change, { before: peer, after: peer }));
+    const stored = fresh.length === 0 && change.before ? take(peers(), MAX_NAMED + 1) : [];
+    if (fresh.length > 0) problems.push(conflictProblem(code, after, fresh, index.policy));
+    if (stored.length > 0)
+      problems.push({ ...conflictProblem(code, after, stored, index.policy), severity: 'warning' });
+  }
+  return problems;
+}
+
+export function possibleOverlap({ after }: Change, index: ObjectIndex): Problem[] {
+  if (!competes(after) || !after.podLabels) return [];
+  const code = 'PossibleOverlap';
+  const [peer] = take(
+    index.selections(after.binding.namespace).intersecting(after.selection),
+    1,
+    ({ binding }) => binding.key !== after.binding.key && !binding.allow.includes(code),
+  );
+  if (!peer) return [];
+  const labels = describeLabels([...after.selection.terms, ...peer.selection.terms]);
+  const message =
+    `${describe(after.binding)} and ${quote(peer.binding.key)} could both match a container of a pod labelled ` +
+    `${labels}. Select both containers by name, or give the pools a label with different values.`;
+  return [{ code, message, related: [peer.binding] }];
+}
+
+/** Bindings that share an ID and a fingerprint are a collision, which may be huge and is reported anyway. */
+const MAX_ID_HOLDERS = 16;
+
+export function duplicateId({ after }: Change, index: ObjectIndex): Problem[] {
+  if (!competes(after) || !after.spiffeId) return [];
+  const code = 'DuplicateSPIFFEID';
+  const peers = take(index.bySpiffeId.get(after.spiffeId), MAX_ID_HOLDERS)
+    .filter(({ selection }) => selection && selection.fingerprint !== after.selection.fingerprint)
+    .map(({ binding }) => binding)
+    .filter(({ key, allow }) => key !== after.binding.key && !allow.includes(code));
+  if (peers.length === 0) return [];
+  const message =
+    `${describe(after.binding)} gives ${quote(after.spiffeId)} to other containers than ${names(peers)} does, ` +
+    'so no one can tell them apart. Use another objective, or set spec.spiffeIDTemplate.';
+  return [{ code, message, related: peers.slice(0, MAX_NAMED) }];
+}

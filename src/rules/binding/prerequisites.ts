@@ -1,0 +1,46 @@
+import { CLUSTER_SPIFFE_IDS } from '../../api/resources.js';
+import { describe, type Problem } from '../finding.js';
+import type { ObjectIndex } from '../index/object-index.js';
+import { quote } from '../text.js';
+import type { Change } from './conflicts.js';
+import type { Identity } from './identity.js';
+
+// The rules about what must exist around a binding. They only warn, because GitOps applies in any order.
+
+const REFERENCES = [
+  { noun: 'objective', notFound: 'TargetObjectiveNotFound', noCrd: 'InferenceObjectiveCRDMissing' },
+  { noun: 'pool', notFound: 'TargetPoolNotFound', noCrd: 'InferencePoolCRDMissing' },
+] as const;
+
+export function missingPrerequisites(identity: Identity, index: ObjectIndex): Problem[] {
+  const problems: Problem[] = [];
+  for (const { noun, notFound, noCrd } of REFERENCES) {
+    const target = identity[noun];
+    if (!target || target.found) continue;
+    const subject = `${describe(identity.binding)} needs ${noun} ${quote(target.key)}`;
+    const field = ['spec', `${noun}Ref`];
+    if (target.resources.every((resource) => index.served(resource) === false)) {
+      const crds = target.resources.map(({ name }) => name).join(' or ');
+      problems.push({ code: noCrd, field, message: `${subject}, whose CRD is missing. Install ${crds}.` });
+    } else {
+      const message = `${subject}, which was not found. It has no identity until the ${noun} is created.`;
+      problems.push({ code: notFound, field, message });
+    }
+  }
+  if (index.served(CLUSTER_SPIFFE_IDS) === false) {
+    const message =
+      `${describe(identity.binding)} cannot be issued without the CRD ${CLUSTER_SPIFFE_IDS.name}. ` +
+      'Install SPIRE with its controller manager.';
+    problems.push({ code: 'ClusterSPIFFEIDCRDMissing', message });
+  }
+  return problems;
+}
+
+export function outputClassNotWatched({ after }: Change, index: ObjectIndex): Problem[] {
+  const other = index.policy.className ? undefined : index.registrations.withClass();
+  if (!other) return [];
+  const message =
+    `${describe(after.binding)} gets a ClusterSPIFFEID without a class, while ${describe(other.item)} has ` +
+    `${quote(other.spec.className ?? '')}, so SPIRE may ignore it. Set --clusterspiffeid-class-name.`;
+  return [{ code: 'ClassNotWatched', message, related: [other.item] }];
+}

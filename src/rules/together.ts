@@ -1,0 +1,64 @@
+import type { KubeObject } from '../api/object.js';
+import { BINDINGS, CLUSTER_SPIFFE_IDS } from '../api/resources.js';
+import { fieldProblem, malformed, toFindings, type Finding, type Problem } from './finding.js';
+import type { ObjectIndex } from './index/object-index.js';
+import { readItem, resourceOf, type Item } from './item.js';
+import { judge } from './judge.js';
+import { isDnsLabel, isDnsSubdomain } from './syntax.js';
+import { unknownFields } from './unknown-fields.js';
+
+/** An object that no API server has seen yet. */
+export interface Manifest {
+  readonly item: Item;
+  /** What the API server would refuse before calling us. */
+  readonly problems: readonly Problem[];
+}
+
+/** Nothing for an object of another kind. */
+export function readManifest(object: unknown, namespace?: string): Manifest | undefined {
+  const resource = resourceOf(object);
+  if (!resource) return undefined;
+  const item = readItem(resource, object, namespace);
+  // Whether a pool or an objective is valid is for its own project's tools to say.
+  if (resource !== BINDINGS && resource !== CLUSTER_SPIFFE_IDS) return { item, problems: [] };
+  const problems = unknownFields(item, object);
+  const invalid = (field: string, complaint: string): void => {
+    problems.push(fieldProblem('InvalidSpec', item, ['metadata', field], complaint));
+  };
+  const { apiVersion } = object as KubeObject;
+  if (apiVersion !== resource.apiVersion) {
+    problems.push(fieldProblem('InvalidSpec', item, ['apiVersion'], `must be ${resource.apiVersion}.`));
+  }
+  // A trailing dash is how a `generateName` ends.
+  if (item.spec && !isDnsSubdomain(item.name.replace(/-$/, ''))) {
+    invalid('name', 'must be 1 to 253 lower-case letters, digits, "-" and ".".');
+  }
+  if (resource.namespaced && !isDnsLabel(item.namespace)) {
+    invalid('namespace', 'must be 1 to 63 lower-case letters, digits and "-".');
+  }
+  return { item, problems };
+}
+
+/**
+ * Lays the manifests over the index and judges each against the result. Of two manifests for one object
+ * the later counts for the others, and both are judged.
+ */
+export function judgeTogether(manifests: readonly Manifest[], index: ObjectIndex): Finding[] {
+  const replaced = manifests.map(({ item }) => index.get(item));
+  const hasStoredBindings = index.items(BINDINGS).size > 0;
+  index.putAll(manifests.map(({ item }) => item));
+  return manifests.flatMap(({ item, problems }, position) => {
+    // Conflicts are reported on the bindings, unless a pool or objective can bring them to stored ones.
+    const isReference = item.kind === 'InferencePool' || item.kind === 'InferenceObjective';
+    const findings =
+      isReference && !hasStoredBindings
+        ? toFindings(item, malformed(item))
+        : judge(item, replaced[position], index).findings;
+    return problems.length > 0 ? [...toFindings(item, problems), ...findings] : findings;
+  });
+}
+
+/** The findings on everything that is stored. */
+export function audit(items: Iterable<Item>, index: ObjectIndex): Finding[] {
+  return [...items].flatMap((item) => (item.deleting ? [] : judge(item, undefined, index).findings));
+}
