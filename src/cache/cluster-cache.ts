@@ -1,0 +1,131 @@
+import type { Logger } from 'pino';
+import { isNewer, type Address, type KubeObject } from '../api/object.js';
+import { BINDINGS, FEDERATIONS, INPUTS, SELECTING, type Resource } from '../api/resources.js';
+import { pause } from '../kube/async.js';
+import type { KubeClient } from '../kube/client.js';
+import { Reflector, type Store } from '../kube/reflector.js';
+import type { ObjectIndex } from '../rules/index/object-index.js';
+import { readItem, type Item } from '../rules/item.js';
+
+/** A resource version for each resource, by its name. */
+export type Floors = Readonly<Record<string, string>>;
+
+/** Far more than can be created and deleted while one intent is listed. */
+const MAX_TOMBSTONES = 10_000;
+
+/** Feeds the index from the cluster, and lets its users wait until it shows what they know has happened. */
+export class ClusterCache {
+  readonly reflectors: ReadonlyMap<Resource, Reflector>;
+  readonly #tombstones = new Set<string>();
+  /** Floors that a list has answered without reaching, such as those from before a restored backup. */
+  readonly #excused = new Map<Resource, string>();
+
+  constructor(
+    private readonly client: KubeClient,
+    readonly index: ObjectIndex,
+    log: Logger,
+  ) {
+    this.reflectors = new Map(
+      INPUTS.map((resource) => {
+        const source = { resource, optional: resource === FEDERATIONS };
+        return [resource, new Reflector(client, source, this.#store(resource), log)];
+      }),
+    );
+  }
+
+  /** Synced, and in touch with the API server. */
+  get isReady(): boolean {
+    for (const reflector of this.reflectors.values()) if (!reflector.inTouch) return false;
+    return true;
+  }
+
+  async run(signal: AbortSignal): Promise<void> {
+    const others = INPUTS.filter((resource) => resource !== BINDINGS);
+    const running = others.map((resource) => this.#reflector(resource).run(signal));
+    // Bindings come after their references, so that each is rendered once.
+    const references = SELECTING.filter((resource) => resource !== BINDINGS);
+    while (!signal.aborted && references.some((each) => this.index.served(each) === undefined))
+      await pause(5, signal);
+    await Promise.all([...running, this.#reflector(BINDINGS).run(signal)]);
+  }
+
+  /** Any cache that reaches these has seen every stored object that this one has. */
+  floors(): Floors {
+    const entries = SELECTING.map((resource) => [resource.name, this.#reflector(resource).newest]);
+    return Object.fromEntries(entries.filter(([, version]) => version));
+  }
+
+  async reachAll(floors: readonly Floors[], signal: AbortSignal): Promise<void> {
+    const waits = floors.flatMap((each) =>
+      SELECTING.map((resource) => this.reach(resource, each[resource.name], signal)),
+    );
+    await Promise.all(waits);
+  }
+
+  async reach(resource: Resource, version: string | undefined, signal: AbortSignal): Promise<void> {
+    const reflector = this.#reflector(resource);
+    if (!version || this.#excused.get(resource) === version) return;
+    await reflector.until(() => reflector.hasReached(version), signal);
+    if (!reflector.hasReached(version)) this.#excused.set(resource, version);
+  }
+
+  /** Reads the objects live, and waits until the index is at least that current about each. */
+  async confirm(addresses: Iterable<Address>, signal: AbortSignal): Promise<void> {
+    await Promise.all(
+      Array.from(addresses, async (address) => {
+        const cached = this.index.get(address);
+        const live = await this.client.get(address, signal);
+        if (live) return this.reach(address.resource, live.metadata.resourceVersion, signal);
+        if (!cached) return;
+        await this.#reflector(address.resource).until(
+          () => this.index.get(address)?.uid !== cached.uid,
+          signal,
+        );
+      }),
+    );
+  }
+
+  /** Lists everything that selects containers again, for when we do not know what to ask about. */
+  async resync(signal: AbortSignal): Promise<void> {
+    await Promise.all(SELECTING.map((resource) => this.#reflector(resource).relist(signal)));
+  }
+
+  /** Whether the index shows that a write was stored, or can no longer be. `replaces` is absent for a create. */
+  showsOutcome(item: Item, replaces: string | undefined): boolean {
+    const cached = this.index.get(item);
+    if (cached?.uid === item.uid) return replaces === undefined || isNewer(cached.version, replaces);
+    if (this.#tombstones.has(item.uid)) return true;
+    return replaces !== undefined && this.#reflector(item.resource).hasReached(replaces);
+  }
+
+  #reflector(resource: Resource): Reflector {
+    return this.reflectors.get(resource) as Reflector;
+  }
+
+  #store(resource: Resource): Store {
+    const items = this.index.items(resource);
+    return {
+      keys: () => items.keys(),
+      listed: (served) => this.index.setServed(resource, served),
+      put: (object: KubeObject) => {
+        const item = readItem(resource, object);
+        const cached = items.get(item.key);
+        if (cached?.uid === item.uid && cached.version === item.version) return;
+        if (cached && cached.uid !== item.uid) this.#bury(cached);
+        this.index.put(item);
+      },
+      remove: (key) => {
+        const cached = items.get(key);
+        if (!cached) return;
+        this.#bury(cached);
+        this.index.remove(cached);
+      },
+    };
+  }
+
+  #bury({ uid }: Item): void {
+    this.#tombstones.add(uid);
+    if (this.#tombstones.size > MAX_TOMBSTONES)
+      this.#tombstones.delete(this.#tombstones.values().next().value ?? '');
+  }
+}
