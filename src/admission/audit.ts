@@ -1,0 +1,39 @@
+import type { Logger } from 'pino';
+import { findInput } from '../api/resources.js';
+import { clip } from '../rules/text.js';
+import type { Metrics } from '../telemetry/metrics.js';
+import type { Decision } from './decision.js';
+import type { AdmissionRequest } from './review.js';
+
+export type Audit = (request: AdmissionRequest, decision: Decision, durationMs: number) => void;
+
+/** One line and one count for every validation. The line names the object, and never holds it. */
+export function createAudit(log: Logger, metrics: Metrics): Audit {
+  // A quieter --log-level must not switch off the audit trail.
+  const trail = log.child({}, { level: 'info' });
+  return (request, { decision, codes, peers, fingerprint }, durationMs) => {
+    const { uid, operation, kind, namespace, object } = request;
+    const name = request.name || object?.metadata?.name;
+    trail.info(
+      {
+        uid: clip(uid),
+        user: clip(request.userInfo?.username ?? ''),
+        operation,
+        object: {
+          kind: clip(kind.kind),
+          namespace: clip(namespace ?? ''),
+          name: typeof name === 'string' ? clip(name) : '',
+        },
+        dryRun: request.dryRun ?? false,
+        decision,
+        codes,
+        peers,
+        fingerprint,
+        duration: Math.round(durationMs * 1000) / 1000,
+      },
+      'admission',
+    );
+    const known = findInput(kind.group ?? '', kind.kind)?.kind ?? 'other';
+    metrics.verdict({ kind: known, operation, decision, code: codes[0] ?? 'none' }, durationMs / 1000);
+  };
+}
