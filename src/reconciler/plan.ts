@@ -1,0 +1,120 @@
+import { isDeepStrictEqual } from 'node:util';
+import { FINALIZER } from '../api/names.js';
+import type { Address } from '../api/object.js';
+import { BINDINGS, CLUSTER_SPIFFE_IDS } from '../api/resources.js';
+import { competes, isRendered, type Identity, type Rendered } from '../rules/binding/identity.js';
+import {
+  bindingKeyOf,
+  outputName,
+  outputSpec,
+  selectionKey,
+  toOutput,
+  type Output,
+} from '../rules/binding/output.js';
+import { evidenceFor } from '../rules/evidence.js';
+import { describe } from '../rules/finding.js';
+import { take } from '../rules/index/multimap.js';
+import type { ObjectIndex } from '../rules/index/object-index.js';
+import type { Binding, ClusterSpiffeId } from '../rules/item.js';
+import { failureOf, warningsOf, type Failure } from './assessment.js';
+import { eventsOf, isInConflict, statusPatch, type BindingEvent, type StatusPatch } from './status.js';
+import { takeoverMismatch } from './takeover.js';
+
+export type Step =
+  /** Read these live before anything is taken away: watches lag, and each by its own amount. */
+  | { type: 'confirm'; addresses: Address[] }
+  | { type: 'addFinalizer' | 'removeFinalizer'; binding: Binding }
+  | { type: 'revoke'; outputs: ClusterSpiffeId[] }
+  | { type: 'issue'; output: Output; over: ClusterSpiffeId | undefined }
+  | { type: 'report'; binding: Binding; patch: StatusPatch; events: BindingEvent[] }
+  /** Another binding's output has to go first. */
+  | { type: 'wait' };
+
+/** The steps that are left, in order, to bring one binding and its outputs to their desired state. */
+export function plan(key: string, index: ObjectIndex, now: Date): Step[] {
+  const [namespace = '', name = ''] = key.split('/');
+  const address = { resource: BINDINGS, namespace, name };
+  const outputs = index.outputsOf(address);
+  const identity = index.identities.get(key);
+  if (!identity)
+    return outputs.length > 0 ? [{ type: 'confirm', addresses: [address] }, ...revoke(outputs)] : [];
+
+  const { binding } = identity;
+  const isHeld = binding.finalizers.includes(FINALIZER);
+  if (!binding.deleting) {
+    return [
+      ...(isHeld ? [] : [{ type: 'addFinalizer', binding } as const]),
+      ...converge(identity, outputs, index, now),
+    ];
+  }
+  if (outputs.length > 0) return revoke(outputs);
+  return isHeld ? [{ type: 'removeFinalizer', binding }] : [];
+}
+
+function converge(identity: Identity, outputs: ClusterSpiffeId[], index: ObjectIndex, now: Date): Step[] {
+  const { binding } = identity;
+  const broken = failureOf(identity, index);
+  const kept = takeoverMismatch(identity, outputs, broken, index.policy);
+  let failure = kept ?? broken;
+  let steps: Step[] = [];
+  if (!failure && isRendered(identity)) ({ steps, failure } = issue(identity, outputs, index));
+  else if (!kept) steps = revoke(outputs);
+
+  const isNewConflict = failure?.condition === 'Conflict' && !isInConflict(binding);
+  if (isNewConflict || steps.some(({ type }) => type === 'revoke')) {
+    steps.unshift({ type: 'confirm', addresses: evidenceFor([binding, ...(failure?.related ?? [])], index) });
+  }
+  const outcome = { failure, warnings: warningsOf(identity, index) };
+  const patch = statusPatch(identity, outcome, index.policy, now);
+  if (patch) steps.push({ type: 'report', binding, patch, events: eventsOf(binding, outcome) });
+  return failure?.reason === 'WaitingForCleanup' ? [...steps, { type: 'wait' }] : steps;
+}
+
+function issue(
+  identity: Rendered,
+  outputs: ClusterSpiffeId[],
+  index: ObjectIndex,
+): { steps: Step[]; failure?: Failure } {
+  const isOthers = (name: string): boolean =>
+    index.lookup(CLUSTER_SPIFFE_IDS, name) !== undefined && !outputs.some((each) => each.name === name);
+  const name = outputName(identity, isOthers);
+  // An output keeps its name, and so its uid, for as long as its ID stands.
+  const live = outputs.filter(({ deleting }) => !deleting);
+  const current =
+    live.find((each) => each.name === name) ??
+    live.find(({ spec }) => spec?.spiffeIDTemplate === identity.spiffeId);
+  const output = toOutput(identity, current?.name ?? name, index.policy);
+  const stale = outputs.filter((each) => each !== current);
+  if (current && isDeepStrictEqual(current.spec, output.spec)) return { steps: revoke(stale) };
+
+  const selection = selectionKey(output.spec);
+  const obstacle = stale.find(({ deleting }) => deleting) ?? predecessorOf(identity, selection, index);
+  if (!obstacle) return { steps: [...revoke(stale), { type: 'issue', output, over: current }] };
+  // An output on containers that we no longer select goes now, or two bindings that swap would wait forever.
+  const staysPut = current?.spec && selectionKey(current.spec) === selection;
+  const message = `${describe(obstacle)} is being removed, and this binding's identity follows it.`;
+  return { steps: revoke(staysPut ? stale : outputs), failure: { reason: 'WaitingForCleanup', message } };
+}
+
+/** Another binding's output that is still on our containers. */
+function predecessorOf(
+  identity: Rendered,
+  selection: string,
+  index: ObjectIndex,
+): ClusterSpiffeId | undefined {
+  if (!identity.selection) return undefined;
+  const [predecessor] = take(index.outputsBySelection.get(selection), 1, (output) => {
+    const owner = index.identities.get(bindingKeyOf(output));
+    if (owner === identity) return false;
+    if (!owner || !isRendered(owner) || owner.binding.deleting) return true;
+    // Equal selectors under another fingerprint are an overlap, and that output is there to stay.
+    const isRival = competes(owner) && owner.selection.fingerprint === identity.selection?.fingerprint;
+    return isRival || selectionKey(outputSpec(owner, index.policy)) !== selection;
+  });
+  return predecessor;
+}
+
+function revoke(outputs: readonly ClusterSpiffeId[]): Step[] {
+  const present = outputs.filter(({ deleting }) => !deleting);
+  return present.length > 0 ? [{ type: 'revoke', outputs: present }] : [];
+}

@@ -1,0 +1,65 @@
+import type { Identity } from '../rules/binding/identity.js';
+import { idDigest } from '../rules/binding/output.js';
+import { describe } from '../rules/finding.js';
+import type { Binding, ClusterSpiffeId } from '../rules/item.js';
+import type { Policy } from '../rules/policy.js';
+import { splitId } from '../rules/spiffe-id.js';
+import { quote } from '../rules/text.js';
+import type { Failure } from './assessment.js';
+
+const REASON = 'TakeoverMismatch';
+
+/** kleym would have revoked for these too. */
+const REVOKING = /^IdentityCollision$|NotFound$|CRDMissing$/;
+
+/** Installing us revokes nothing that kleym had Ready. This says why such an output is left as it is. */
+export function takeoverMismatch(
+  { binding }: Identity,
+  outputs: readonly ClusterSpiffeId[],
+  failure: Failure | undefined,
+  policy: Policy,
+): Failure | undefined {
+  const output = outputs.find(isKleyms);
+  if (!output?.spec || (failure && (REVOKING.test(failure.reason) || !wasReady(binding)))) return undefined;
+
+  const { domain } = splitId(output.spec.spiffeIDTemplate);
+  const { className = '' } = output.spec;
+  const flags = [
+    ...(domain === policy.trustDomain ? [] : [`--trust-domain=${quote(domain)}`]),
+    ...(className === (policy.className ?? '') ? [] : [`--clusterspiffeid-class-name=${quote(className)}`]),
+  ];
+  const kept = `kleym's ${describe(output)} is kept as it is`;
+  if (flags.length > 0) {
+    const fix = `Start svidgate with ${flags.join(' ')}, or delete that object to have it replaced.`;
+    return {
+      reason: REASON,
+      message: `${kept}, because svidgate would change its trust domain or class. ${fix}`,
+    };
+  }
+  return (
+    failure && {
+      reason: REASON,
+      message: `${kept}, until this is fixed: ${failure.reason}: ${failure.message}`,
+    }
+  );
+}
+
+/** kleym wrote no namespace selector. The digest in the name tells its objects from ours that have drifted. */
+function isKleyms({ name, spec, deleting }: ClusterSpiffeId): boolean {
+  return (
+    !deleting &&
+    spec !== undefined &&
+    !spec.namespaceSelector &&
+    name.endsWith(idDigest(spec.spiffeIDTemplate))
+  );
+}
+
+/** Whether the output still stands for the binding as it is now. */
+function wasReady({ status, generation }: Binding): boolean {
+  const ready = status.conditions?.find(({ type }) => type === 'Ready');
+  if (!ready) return true;
+  return (
+    (ready.observedGeneration ?? generation) === generation &&
+    (ready.status === 'True' || ready.reason === REASON)
+  );
+}

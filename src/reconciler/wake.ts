@@ -1,0 +1,26 @@
+import { competes, type Identity } from '../rules/binding/identity.js';
+import type { ObjectIndex } from '../rules/index/object-index.js';
+import { membersOf } from './assessment.js';
+
+/** The other bindings whose status may change because this one did. */
+export function* peersToWake(
+  before: Identity | undefined,
+  after: Identity | undefined,
+  index: ObjectIndex,
+): Generator<string> {
+  if (standing(before) === standing(after)) return;
+  for (const identity of [before, after]) {
+    if (!identity?.complete || !competes(identity)) continue;
+    for (const { binding } of membersOf(identity, index)) yield binding.key;
+    for (const { binding } of index.selections(identity.binding.namespace).overlapping(identity.selection)) {
+      yield binding.key;
+    }
+  }
+}
+
+/** All that peers can see of a binding. A write to its status changes none of it. */
+function standing(identity: Identity | undefined): string {
+  return identity?.complete && competes(identity)
+    ? `${identity.selection.fingerprint} ${identity.binding.allow.join()}`
+    : '';
+}
