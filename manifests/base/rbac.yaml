@@ -1,0 +1,104 @@
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  name: svidgate
+  namespace: svidgate-system
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: svidgate
+rules:
+  - apiGroups: [kleym.sonda.red]
+    resources: [inferenceidentitybindings]
+    verbs: [get, list, watch, patch] # patch is for the finalizer
+  - apiGroups: [kleym.sonda.red]
+    resources: [inferenceidentitybindings/status]
+    verbs: [patch]
+  - apiGroups: [inference.networking.k8s.io, inference.networking.x-k8s.io]
+    resources: [inferencepools, inferenceobjectives]
+    verbs: [get, list, watch]
+  - apiGroups: [llm-d.ai]
+    resources: [inferenceobjectives]
+    verbs: [get, list, watch]
+  - apiGroups: [spire.spiffe.io]
+    resources: [clusterspiffeids]
+    verbs: [get, list, watch, create, patch, delete]
+  - apiGroups: [spire.spiffe.io]
+    resources: [clusterfederatedtrustdomains]
+    verbs: [list, watch]
+  - apiGroups: [operator.openshift.io]
+    resources: [zerotrustworkloadidentitymanagers]
+    resourceNames: [cluster]
+    verbs: [get]
+  - apiGroups: ['']
+    resources: [events]
+    verbs: [create]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata:
+  name: svidgate
+roleRef: { apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: svidgate }
+subjects:
+  - { kind: ServiceAccount, name: svidgate, namespace: svidgate-system }
+---
+# svidgate creates its objects by server-side apply, which lets even `create` be confined to a name.
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: svidgate
+  namespace: svidgate-system
+rules:
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    resourceNames: [svidgate-leader, svidgate-ledger]
+    verbs: [get, create, patch]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  name: svidgate
+  namespace: svidgate-system
+roleRef: { apiGroup: rbac.authorization.k8s.io, kind: Role, name: svidgate }
+subjects:
+  - { kind: ServiceAccount, name: svidgate, namespace: svidgate-system }
+---
+# The rest is for svidgate's own certificates. The external-tls component removes it.
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: svidgate-certificates
+  namespace: svidgate-system
+rules:
+  - apiGroups: ['']
+    resources: [secrets]
+    resourceNames: [svidgate-tls]
+    verbs: [list, watch, create, patch]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  name: svidgate-certificates
+  namespace: svidgate-system
+roleRef: { apiGroup: rbac.authorization.k8s.io, kind: Role, name: svidgate-certificates }
+subjects:
+  - { kind: ServiceAccount, name: svidgate, namespace: svidgate-system }
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: svidgate-certificates
+rules:
+  - apiGroups: [admissionregistration.k8s.io]
+    resources: [validatingwebhookconfigurations, mutatingwebhookconfigurations]
+    resourceNames: [svidgate]
+    verbs: [list, watch, patch]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata:
+  name: svidgate-certificates
+roleRef: { apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: svidgate-certificates }
+subjects:
+  - { kind: ServiceAccount, name: svidgate, namespace: svidgate-system }

@@ -1,0 +1,105 @@
+# caBundle is left out: svidgate fills it in, so GitOps tools have nothing to revert.
+# Only bindings fail closed. An outage of ours must never block SPIRE's upgrade or a model rollout, and
+# metadata-only updates never reach us, so a finalizer can be removed even when svidgate is gone.
+apiVersion: admissionregistration.k8s.io/v1
+kind: ValidatingWebhookConfiguration
+metadata:
+  name: svidgate
+webhooks:
+  - name: bindings.svidgate.internal
+    admissionReviewVersions: [v1]
+    clientConfig:
+      service: { name: svidgate, namespace: svidgate-system, path: /validate }
+    failurePolicy: Fail
+    sideEffects: NoneOnDryRun
+    timeoutSeconds: 10
+    rules:
+      - apiGroups: [kleym.sonda.red]
+        apiVersions: [v1alpha1]
+        resources: [inferenceidentitybindings]
+        operations: [CREATE, UPDATE]
+    matchConditions:
+      - name: spec-changes
+        expression: oldObject == null || object.?spec != oldObject.?spec
+  - name: references.svidgate.internal
+    admissionReviewVersions: [v1]
+    clientConfig:
+      service: { name: svidgate, namespace: svidgate-system, path: /validate }
+    failurePolicy: Ignore
+    sideEffects: NoneOnDryRun
+    timeoutSeconds: 5
+    rules:
+      - apiGroups: [inference.networking.k8s.io]
+        apiVersions: [v1]
+        resources: [inferencepools, inferenceobjectives]
+        operations: [CREATE, UPDATE]
+      - apiGroups: [inference.networking.x-k8s.io]
+        apiVersions: [v1alpha2]
+        resources: [inferencepools, inferenceobjectives]
+        operations: [CREATE, UPDATE]
+      - apiGroups: [llm-d.ai]
+        apiVersions: [v1alpha2]
+        resources: [inferenceobjectives]
+        operations: [CREATE, UPDATE]
+    matchConditions:
+      - name: spec-changes
+        expression: oldObject == null || object.?spec != oldObject.?spec
+  - name: clusterspiffeids.svidgate.internal
+    admissionReviewVersions: [v1]
+    clientConfig:
+      service: { name: svidgate, namespace: svidgate-system, path: /validate }
+    failurePolicy: Ignore
+    sideEffects: NoneOnDryRun
+    timeoutSeconds: 5
+    rules:
+      - apiGroups: [spire.spiffe.io]
+        apiVersions: [v1alpha1]
+        resources: [clusterspiffeids]
+        operations: [CREATE, UPDATE]
+    matchConditions:
+      - name: not-svidgate
+        expression: request.userInfo.username != 'system:serviceaccount:svidgate-system:svidgate'
+      - name: spec-or-ownership-changes
+        expression: >-
+          oldObject == null || object.?spec != oldObject.?spec ||
+          ['managed-by', 'binding-name', 'binding-namespace'].exists(label,
+            object.metadata.?labels[?('kleym.sonda.red/' + label)] !=
+            oldObject.metadata.?labels[?('kleym.sonda.red/' + label)])
+---
+apiVersion: admissionregistration.k8s.io/v1
+kind: MutatingWebhookConfiguration
+metadata:
+  name: svidgate
+webhooks:
+  - name: bindings.svidgate.internal
+    admissionReviewVersions: [v1]
+    clientConfig:
+      service: { name: svidgate, namespace: svidgate-system, path: /mutate }
+    failurePolicy: Fail
+    sideEffects: NoneOnDryRun
+    timeoutSeconds: 10
+    rules:
+      - apiGroups: [kleym.sonda.red]
+        apiVersions: [v1alpha1]
+        resources: [inferenceidentitybindings]
+        operations: [CREATE, UPDATE]
+    matchConditions:
+      - name: spec-changes
+        expression: oldObject == null || object.?spec != oldObject.?spec
+  - name: clusterspiffeids.svidgate.internal
+    admissionReviewVersions: [v1]
+    clientConfig:
+      service: { name: svidgate, namespace: svidgate-system, path: /mutate }
+    failurePolicy: Ignore
+    sideEffects: NoneOnDryRun
+    timeoutSeconds: 5
+    rules:
+      - apiGroups: [spire.spiffe.io]
+        apiVersions: [v1alpha1]
+        resources: [clusterspiffeids]
+        operations: [CREATE, UPDATE]
+    matchConditions:
+      - name: not-svidgate
+        expression: request.userInfo.username != 'system:serviceaccount:svidgate-system:svidgate'
+      - name: spec-changes
+        expression: oldObject == null || object.?spec != oldObject.?spec

@@ -1,0 +1,107 @@
+import type { Labels } from '../api/object.js';
+import { CLUSTER_SPIFFE_IDS } from '../api/resources.js';
+import type { Identity } from '../rules/binding/identity.js';
+import { isChecked, matchPod, type Pod } from '../rules/binding/pods.js';
+import type { Target } from '../rules/binding/references.js';
+import { constraintsOf, matches } from '../rules/clusterspiffeid/label-selector.js';
+import type { Finding } from '../rules/finding.js';
+import type { ObjectIndex } from '../rules/index/object-index.js';
+import type { ClusterSpiffeId, Objective, Pool } from '../rules/item.js';
+import { nameOf, toPlain, type ObjectName, type PlainFinding } from './report.js';
+
+interface ReferenceReport {
+  name: string;
+  /** The group in which it was found. */
+  group: string | null;
+  found: boolean;
+}
+
+export interface Explanation {
+  binding: ObjectName;
+  mode: string;
+  objective: ReferenceReport | null;
+  pool: ReferenceReport | null;
+  spiffeID: string | null;
+  selectors: readonly string[];
+  fingerprint: string | null;
+  findings: PlainFinding[];
+  peers: ObjectName[];
+  cluster?: ClusterExplanation;
+}
+
+export interface ClusterExplanation {
+  matches: { pod: string; containers: string[] }[];
+  nearMisses: { pod: string; reasons: string[] }[];
+  /** Selectors that only SPIRE's agent can evaluate. Matches assume that they hold. */
+  uncheckedSelectors: string[];
+  otherClusterSPIFFEIDs: { name: string; spiffeIDTemplate: string; fallback: boolean; pods: string[] }[];
+  output: { name: string; stats: Record<string, number> | null } | null;
+}
+
+export function explain(identity: Identity, findings: readonly Finding[]): Explanation {
+  const peers = new Set(findings.flatMap(({ related }) => related));
+  return {
+    binding: nameOf(identity.binding),
+    mode: identity.mode,
+    objective: referenceReport(identity.objective),
+    pool: referenceReport(identity.pool),
+    spiffeID: identity.spiffeId ?? null,
+    selectors: identity.selectors ?? [],
+    fingerprint: identity.selection?.fingerprint ?? null,
+    findings: findings.map(toPlain),
+    peers: [...peers]
+      .filter(({ kind }) => kind !== 'InferencePool' && kind !== 'InferenceObjective')
+      .map(nameOf),
+  };
+}
+
+function referenceReport(target: Target<Pool | Objective> | undefined): ReferenceReport | null {
+  return target
+    ? { name: target.name, group: target.found?.resource.group ?? null, found: Boolean(target.found) }
+    : null;
+}
+
+export interface Workloads {
+  pods: readonly Pod[];
+  namespaceLabels: Labels;
+  output: ClusterExplanation['output'];
+}
+
+export function explainWorkloads(
+  { binding, selectors }: Identity,
+  workloads: Workloads,
+  index: ObjectIndex,
+): ClusterExplanation {
+  const close = workloads.pods.flatMap((pod) => {
+    const match = selectors && matchPod(selectors, pod);
+    return match ? [{ ...match, labels: pod.metadata.labels ?? {} }] : [];
+  });
+  const own = index.outputsOf(binding);
+  const others = [...(index.items(CLUSTER_SPIFFE_IDS).values() as Iterable<ClusterSpiffeId>)].flatMap(
+    (item) => {
+      const { name, spec } = item;
+      if (
+        !spec ||
+        own.includes(item) ||
+        !matches(constraintsOf(spec.namespaceSelector), workloads.namespaceLabels)
+      )
+        return [];
+      const podSelector = constraintsOf(spec.podSelector);
+      const pods = close.filter(({ labels }) => matches(podSelector, labels)).map(({ pod }) => pod);
+      return pods.length > 0
+        ? [{ name, spiffeIDTemplate: spec.spiffeIDTemplate, fallback: spec.fallback ?? false, pods }]
+        : [];
+    },
+  );
+  return {
+    matches: close
+      .filter(({ reasons }) => reasons.length === 0)
+      .map(({ pod, containers }) => ({ pod, containers })),
+    nearMisses: close
+      .filter(({ reasons }) => reasons.length > 0)
+      .map(({ pod, reasons }) => ({ pod, reasons })),
+    uncheckedSelectors: selectors?.filter((selector) => !isChecked(selector)) ?? [],
+    otherClusterSPIFFEIDs: others,
+    output: workloads.output,
+  };
+}

@@ -1,0 +1,22 @@
+import { parentIdDefect } from '../../rules/spiffe-id.js';
+import { quote } from '../../rules/text.js';
+import { toJson } from '../json.js';
+import type { Target } from './target.js';
+
+/** For `spire-server entry create -data`. */
+export const spireEntries: Target = ({ identities, policy, argument: parentId }) => {
+  const defect = parentIdDefect(parentId, policy.trustDomain);
+  if (defect) throw new Error(`--parent-id ${quote(parentId)} ${defect}`);
+  // Two PoolOnly bindings can make the same entry, and SPIRE refuses the second.
+  const distinct = new Map(identities.map((each) => [JSON.stringify([each.spiffeId, each.selectors]), each]));
+  const entries = Array.from(distinct.values(), ({ binding, spiffeId, selectors }) => ({
+    spiffe_id: spiffeId,
+    parent_id: parentId,
+    selectors: selectors.map((selector) => {
+      const colon = selector.indexOf(':');
+      return { type: selector.slice(0, colon), value: selector.slice(colon + 1) };
+    }),
+    hint: binding.key,
+  }));
+  return { text: toJson({ entries }) };
+};
