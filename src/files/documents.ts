@@ -61,7 +61,8 @@ export function prune(object: Record<string, unknown>): void {
     if (depth > MAX_DEPTH) throw new Unreadable(TOO_DEEP);
     const fields = value as Record<string, unknown>;
     for (const key of Object.keys(fields)) {
-      if (fields[key] === null && !Array.isArray(value)) delete fields[key];
+      // A key in braces is what YAML makes of a bare Helm action, and is needed to recognise one.
+      if (fields[key] === null && !Array.isArray(value) && !key.startsWith('{')) delete fields[key];
       else visit(fields[key], depth + 1);
     }
   }

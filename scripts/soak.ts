@@ -1,0 +1,172 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { Api, type Answer } from '../test/support/api.js';
+import { Cluster, lease } from '../test/support/cluster.js';
+import type { Fault } from '../test/support/fault-proxy.js';
+import { condition, events, outcome, outputs } from '../test/support/inspect.js';
+import { binding, container, labelled, objective, onPool, pool } from '../test/support/objects.js';
+import { conflictsAmong } from '../test/support/oracle.js';
+import { eventually } from '../test/support/process.js';
+import { RACES, selectingObjects } from '../test/support/races.js';
+import { Random } from '../test/support/random.js';
+
+// A random mix of races, churn and faults on three replicas, and then a brute-force check of the cluster.
+// Usage: npm run soak [-- --writes N --seed N --minutes N]
+
+const number = (fallback: number) => ({ type: 'string', default: String(fallback) }) as const;
+const { values } = parseArgs({ options: { writes: number(10_000), seed: number(1), minutes: number(20) } });
+const random = new Random(Number(values.seed));
+const deadline = performance.now() + Number(values.minutes) * 60_000;
+process.once('SIGINT', () => process.exit(130));
+
+const tally = new Map<string, number>();
+const count = (what: string): unknown => tally.set(what, (tally.get(what) ?? 0) + 1);
+let writes = 0;
+const isOver = (): boolean => writes >= Number(values.writes) || performance.now() > deadline;
+
+class CountingApi extends Api {
+  override async send(...call: Parameters<Api['send']>): Promise<Answer> {
+    const answer = await super.send(...call);
+    const result = outcome(answer);
+    count(`write: ${/^\w+$/.test(result) ? result : `HTTP ${answer.status}`}`);
+    if (answer.status < 404) writes++;
+    return answer;
+  }
+}
+
+const cluster = await (await new Cluster().boot()).install();
+const proxies = [await cluster.proxy(), await cluster.proxy(), await cluster.proxy()];
+const replicas = await Promise.all(proxies.map((proxy) => cluster.addReplica([], proxy)));
+await cluster.admitting();
+await cluster.tenant();
+const api = new CountingApi(cluster.url, cluster.ca, await cluster.token('default', 'tenant-0'));
+
+// Pool and objective writes fail open during a fault, which is outside the promise. Closing them here
+// lets the check below demand that there is no conflict at all.
+const configuration = {
+  apiVersion: 'admissionregistration.k8s.io/v1',
+  kind: 'ValidatingWebhookConfiguration',
+  metadata: { name: 'svidgate' },
+};
+const { webhooks } = await cluster.api.get(configuration);
+await cluster.api.patch(configuration, {
+  webhooks: webhooks.map((hook: object) => ({ ...hook, failurePolicy: 'Fail' })),
+});
+/** Namespaces in which svidgate itself let a pool or an objective through unjudged, and said so. */
+const excused = new Set<string>();
+const note = (ns: string, answer: Answer): Answer => (
+  answer.warnings.includes('Unavailable') && excused.add(ns),
+  answer
+);
+
+const namespaces: string[] = [];
+const problems: string[] = [];
+let rounds = 0;
+
+async function race(ns: string): Promise<void> {
+  const { name, prepare } = random.pick(RACES);
+  const answers = await Promise.all(
+    (await prepare(api, ns, `r${rounds++}`)).map(async (write) => note(ns, await write())),
+  );
+  const stored = answers.filter(({ ok }) => ok).length;
+  count(`race: ${stored} stored`);
+  if (stored > 1 && !excused.has(ns)) problems.push(`${stored} writes were stored in a race of ${name}`);
+}
+
+/** Bindings that keep taking one another's places, so that most writes meet a rival. */
+async function churn(ns: string): Promise<void> {
+  await api.store(
+    ...[0, 1, 2].map((n) => pool(ns, `p${n}`)),
+    ...[0, 1, 2, 3, 4, 5].map((n) => objective(ns, `b${n}`, 'p0')),
+  );
+  async function write(): Promise<unknown> {
+    const name = `b${random.below(6)}`;
+    const spec = container(random.pick(['x', 'y']));
+    const action = random.next();
+    if (action < 0.35) return api.create(binding(ns, name, { poolRef: undefined, ...spec }));
+    if (action < 0.55) return api.patch(binding(ns, name), { spec });
+    if (action < 0.7) return api.delete(binding(ns, name));
+    const target = `p${random.below(3)}`;
+    if (action < 0.85) return note(ns, await api.patch(objective(ns, name), { spec: onPool(target) }));
+    return note(
+      ns,
+      await api.patch(
+        pool(ns, target),
+        labelled({ app: `p${random.below(3)}`, tier: random.pick([null, 'gpu']) }),
+      ),
+    );
+  }
+  for (let burst = 0; burst < 6; burst++) {
+    await Promise.all([write(), write(), write(), write()]);
+    if (!excused.has(ns)) problems.push(...conflictsAmong(await snapshot(ns)));
+  }
+}
+
+/** No write is open in the namespace, so three lists are one consistent picture. */
+function snapshot(ns?: string): Promise<any[]> {
+  return selectingObjects(cluster.api, ns);
+}
+
+async function work(): Promise<void> {
+  while (!isOver()) {
+    const ns = await cluster.namespace(false);
+    namespaces.push(ns);
+    // A round whose preparation a fault refuses is simply dropped.
+    await (random.chance(0.75) ? race(ns) : churn(ns)).catch(() => (count('round dropped'), delay(500)));
+  }
+}
+
+async function misfortune(): Promise<void> {
+  while (!isOver()) {
+    await delay(3000);
+    const victim = random.below(3);
+    const fault = random.pick(['kill', 'restart', 'mute', 410, 429, 500, 'reset', 'reset-after'] as const);
+    count(`fault: ${fault}`);
+    if (fault === 'kill' || fault === 'restart') {
+      await cluster.removeReplica(replicas[victim], fault === 'kill' ? 'SIGKILL' : 'SIGTERM');
+      replicas[victim] = await cluster.addReplica([], proxies[victim]);
+      continue;
+    }
+    if (fault === 'mute') proxies[victim].muted = () => true;
+    else
+      proxies[victim].fault = ({ isWatch }): Fault =>
+        (fault === 410 ? isWatch : random.chance(0.3)) ? fault : undefined;
+    if (fault === 410) proxies[victim].endWatches();
+    await delay(2000);
+    proxies[victim].heal();
+  }
+}
+
+try {
+  await Promise.all([work(), work(), work(), work(), misfortune()]);
+  const promised = (text: string): boolean => !excused.has(text.split('/')[0]);
+  problems.push(...conflictsAmong(await snapshot()).filter(promised));
+  for (const ns of namespaces.filter(promised))
+    problems.push(...(await events(cluster.api, ns)).map((event) => `${ns}/${event}`));
+
+  console.log('Waiting for the reconciler and the ledger to settle…');
+  await eventually(
+    async () => {
+      const ready = (await cluster.api.list(binding('', ''))).filter(
+        (each) => condition(each, 'Ready')?.status === 'True',
+      );
+      const issued = (await outputs(cluster.api)).map(({ spec }) => spec.hint);
+      const { annotations } = (await cluster.api.get(lease('svidgate-ledger'))).metadata;
+      const wanted = ready.map(({ metadata }) => `${metadata.namespace}/${metadata.name}`);
+      return issued.sort().join() === wanted.sort().join() && !JSON.stringify(annotations).includes('uid');
+    },
+    180,
+    2000,
+  );
+
+  for (const [what, times] of [...tally].sort(([a], [b]) => a.localeCompare(b)))
+    console.log(`${String(times).padStart(7)}  ${what}`);
+  console.log(
+    `${writes} writes in ${namespaces.length} namespaces, of which ${excused.size} had a write fail open.`,
+  );
+  if (writes < Number(values.writes)) problems.push(`only ${writes} writes in ${values.minutes} minutes`);
+  console.log(problems.length > 0 ? `FAILED:\n${problems.join('\n')}` : 'No conflict was stored.');
+  process.exitCode = problems.length > 0 ? 1 : 0;
+} finally {
+  await cluster.stop();
+}

@@ -1,0 +1,120 @@
+import { afterEach, beforeAll, expect, it } from 'vitest';
+import { must } from '../support/api.js';
+import type { FaultProxy } from '../support/fault-proxy.js';
+import { bindingNames, outcome } from '../support/inspect.js';
+import { binding, container, pool } from '../support/objects.js';
+import { eventually } from '../support/process.js';
+import type { Replica } from '../support/replica.js';
+import { describeCluster } from '../support/suite.js';
+
+describeCluster('faults between a replica and the API server', {}, (cluster) => {
+  let proxy: FaultProxy;
+  let [healthy, afflicted]: Replica[] = [];
+
+  /** Sends the next writes to one replica. */
+  async function route(replica: Replica) {
+    cluster.service.backends = [replica.port];
+    await cluster.service.disconnect();
+    await eventually(
+      async () =>
+        !(await cluster.api.create(binding('default', 'probe'), '?dryRun=All')).message.includes(
+          'failed calling',
+        ),
+    );
+  }
+
+  /** Service has returned when a new binding is stored and its twin is not. */
+  async function expectRecovery() {
+    proxy.heal();
+    const ns = await cluster.namespace();
+    await eventually(() => cluster.api.store(binding(ns, 'first')));
+    await eventually(async () =>
+      expect(outcome(await cluster.api.create(binding(ns, 'twin')))).toBe('IdentityCollision'),
+    );
+  }
+
+  beforeAll(async () => {
+    await cluster.install();
+    proxy = await cluster.proxy();
+    [healthy] = await cluster.serve();
+    [afflicted] = await cluster.serve(1, [], proxy);
+  });
+  afterEach(() => proxy.heal());
+
+  it('lets no collision past a silent watch, and ends that watch', async () => {
+    const ns = await cluster.namespace();
+    proxy.muted = () => true;
+    await route(healthy);
+    await cluster.api.store(binding(ns, 'first'));
+    await eventually(async () => (await healthy.metric('svidgate_ledger_pending_intents')) === 0);
+    await route(afflicted);
+    expect(outcome(await cluster.api.create(binding(ns, 'twin')))).toBe('IdentityCollision');
+
+    await eventually(
+      () => afflicted.logs('list or watch failed').some(({ error }) => error.includes('no answer within')),
+      60,
+    );
+    await expectRecovery();
+  });
+
+  it('relists after a 410', async () => {
+    const ns = await cluster.namespace();
+    proxy.fault = ({ isWatch }) => (isWatch ? 410 : undefined);
+    proxy.endWatches();
+    await route(healthy);
+    await cluster.api.store(binding(ns, 'first'));
+    await route(afflicted);
+    expect(outcome(await cluster.api.create(binding(ns, 'twin')))).toBe('IdentityCollision');
+    await expectRecovery();
+  });
+
+  // A refusal with our own words in it has arrived inside the API server's timeout.
+  it.each([429, 500, 'reset', 'silence'] as const)(
+    'refuses with advice to retry while every call meets %s',
+    async (fault) => {
+      const ns = await cluster.namespace();
+      await route(afflicted);
+      proxy.fault = () => fault;
+      proxy.endWatches();
+      await route(healthy);
+      await cluster.api.store(binding(ns, 'first'));
+      await route(afflicted);
+
+      const [twin, other] = await Promise.all([
+        cluster.api.create(binding(ns, 'twin')),
+        cluster.api.create(pool(ns, 'other')),
+      ]);
+      expect(twin).toMatchObject({
+        status: 403,
+        message: expect.stringMatching(/Unavailable: .*Please retry/),
+      });
+      expect(other).toMatchObject({ ok: true, warnings: expect.stringContaining('Unavailable') });
+      await expectRecovery();
+      expect(await bindingNames(cluster.api, ns)).toEqual(['first']);
+    },
+  );
+
+  it('carries on when the answer to a ledger patch is lost', async () => {
+    const ns = await cluster.namespace();
+    await route(afflicted);
+    let lost = 0;
+    proxy.fault = ({ method, url }) =>
+      method === 'PATCH' && url.includes('svidgate-ledger') && lost++ === 0 ? 'reset-after' : undefined;
+    const answers = await Promise.all(['a', 'b', 'c'].map((name) => cluster.api.create(binding(ns, name))));
+    expect(answers.map(outcome).sort()).toEqual(['IdentityCollision', 'IdentityCollision', 'stored']);
+    expect(lost).toBeGreaterThan(1);
+  });
+
+  it('comes back by itself after the API server restarts', async () => {
+    const ns = await cluster.namespace();
+    must(await cluster.api.create(binding(ns, 'first', container('kept'))));
+    await cluster.stopApiServer();
+    await cluster.startApiServer();
+    await eventually(async () => {
+      const result = outcome(await cluster.api.create(binding(ns, 'twin', container('kept'))));
+      return result === 'IdentityCollision';
+    });
+    await expectRecovery();
+    expect(await bindingNames(cluster.api, ns)).toEqual(['first']);
+  });
+});

@@ -1,0 +1,146 @@
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:https';
+import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
+import { describe, inject, it } from 'vitest';
+import { must } from '../support/api.js';
+import { Cluster, lease } from '../support/cluster.js';
+import { bindingNames, outcome } from '../support/inspect.js';
+import { binding, container } from '../support/objects.js';
+import { eventually, freePort, inParallel } from '../support/process.js';
+
+const LEDGER = lease('svidgate-ledger');
+
+/** A second validating webhook, for bindings whose names start with "doomed" or "held". */
+async function otherWebhook(cluster: Cluster) {
+  let release = () => {};
+  const released = new Promise<void>((resolve) => (release = resolve));
+  const tls = { cert: cluster.ca, key: readFileSync(join(cluster.folder, 'apiserver.key')) };
+  const server = createServer(tls, (incoming, outgoing) => {
+    void json(incoming).then(async ({ apiVersion, kind, request }: any) => {
+      if (request.name.startsWith('held')) await released;
+      const response = {
+        uid: request.uid,
+        allowed: !request.name.startsWith('doomed'),
+        status: { message: 'OtherWebhook: no' },
+      };
+      outgoing
+        .setHeader('content-type', 'application/json')
+        .end(JSON.stringify({ apiVersion, kind, response }));
+    });
+  });
+  const port = await freePort();
+  server.listen(port, '127.0.0.1').unref();
+  const hook = {
+    name: 'other.example.org',
+    admissionReviewVersions: ['v1'],
+    sideEffects: 'None',
+    timeoutSeconds: 30,
+    clientConfig: { url: `https://127.0.0.1:${port}`, caBundle: btoa(cluster.ca) },
+    rules: [{ apiGroups: ['kleym.sonda.red'], apiVersions: ['*'], resources: ['*'], operations: ['CREATE'] }],
+  };
+  await cluster.api.store({
+    apiVersion: 'admissionregistration.k8s.io/v1',
+    kind: 'ValidatingWebhookConfiguration',
+    metadata: { name: 'other' },
+    webhooks: [hook],
+  } as any);
+  await eventually(
+    async () =>
+      outcome(await cluster.api.create(binding('default', 'doomed'), '?dryRun=All')) === 'OtherWebhook',
+  );
+  return release;
+}
+
+// Each of these waits out the lifetime of an intent, so they run side by side.
+describe.skipIf(!inject('hasServers')).concurrent('a ledger in trouble', () => {
+  async function start(onTestFinished, replicas: number) {
+    const cluster = new Cluster();
+    onTestFinished(() => cluster.stop());
+    await (await (await cluster.boot()).install()).serve(replicas);
+    const sheets = async () => JSON.stringify((await cluster.api.get(LEDGER)).metadata.annotations ?? {});
+    return {
+      cluster,
+      api: cluster.api,
+      ns: await cluster.namespace(),
+      sheets,
+      release: await otherWebhook(cluster),
+    };
+  }
+
+  it.for([
+    ['is deleted', (api) => api.delete(LEDGER)],
+    [
+      'holds garbage',
+      async (api) => {
+        const keys = [...Object.keys((await api.get(LEDGER)).metadata.annotations), 'svidgate/ledger.stray'];
+        return api.patch(LEDGER, {
+          metadata: { annotations: Object.fromEntries(keys.map((key) => [key, '{"intents":'])) },
+        });
+      },
+    ],
+  ] as const)(
+    'stores no collision when it %s under a write in flight, and recovers',
+    async ([, damage], { expect, onTestFinished }) => {
+      const { cluster, api, ns, sheets, release } = await start(onTestFinished, 2);
+      const held = api.create(binding(ns, 'held'));
+      const admitter = await eventually(
+        () => cluster.replicas.find((each) => each.stdout.includes('"name":"held"')) ?? false,
+      );
+      // With its admitter gone, the ledger is all that knows of this write.
+      await cluster.removeReplica(admitter, 'SIGKILL');
+      await cluster.admitting();
+      must(await damage(api));
+
+      expect((await api.create(binding(ns, 'twin'))).message).toMatch(/Unavailable: .*ledger.*Please retry/);
+      release();
+      must(await held);
+      await eventually(() => api.store(binding(ns, 'later', container('sidecar'))), 120);
+      expect(await bindingNames(api, ns)).toEqual(['held', 'later']);
+      await eventually(async () => !/lost|stray/.test(await sheets()));
+    },
+  );
+
+  it('outlasts a killed replica, a denial by another webhook, and a flood', async ({
+    expect,
+    onTestFinished,
+  }) => {
+    const { cluster, api, ns, sheets } = await start(onTestFinished, 1);
+    const [survivor] = cluster.replicas;
+    const proxy = await cluster.proxy();
+    const victim = await cluster.addReplica([], proxy);
+    const only = async (replica) => {
+      cluster.service.backends = [replica.port];
+      await cluster.service.disconnect();
+      await cluster.admitting();
+    };
+
+    await only(victim);
+    proxy.fault = ({ method, url }) =>
+      method === 'PATCH' && url.includes('svidgate-ledger') ? 'silence' : undefined;
+    const unanswered = api.create(binding(ns, 'unanswered', container('one')));
+    await eventually(async () => (await sheets()).includes('unanswered'));
+    await cluster.removeReplica(victim, 'SIGKILL');
+    expect((await unanswered).ok).toBe(false);
+    await only(survivor);
+    expect(outcome(await api.create(binding(ns, 'doomed', container('two'))))).toBe('OtherWebhook');
+
+    const rivals = ['one', 'two'].map((name) => binding(ns, name, container(name)));
+    for (const rival of rivals)
+      expect((await api.create(rival)).message).toMatch(/WriteInFlight: .*Please retry/);
+    await api.store(binding(ns, 'unrelated'));
+
+    const noisy = await cluster.namespace();
+    await inParallel(600, 16, (n) => api.create(binding(noisy, `doomed-${n}`, container(`c${n}`))));
+    expect(await survivor.metric('svidgate_ledger_pending_intents')).toBeLessThan(40);
+    expect((await sheets()).length).toBeLessThan(16 * 1024);
+    expect((await api.create(binding(noisy, 'real'))).message).toMatch(
+      /Unavailable: .*too many.*Please retry/,
+    );
+    await api.store(binding(await cluster.namespace(), 'neighbour'));
+
+    for (const late of [...rivals, binding(noisy, 'real')]) await eventually(() => api.store(late), 120);
+    await eventually(async () => !/unanswered|doomed/.test(await sheets()), 60);
+    expect(await bindingNames(api, ns)).toEqual(['one', 'two', 'unrelated']);
+  });
+});

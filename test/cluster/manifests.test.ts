@@ -1,0 +1,95 @@
+import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, it } from 'vitest';
+import { SYSTEM } from '../support/cluster.js';
+import { ROOT, succeed, tempFolder } from '../support/process.js';
+import { describeCluster } from '../support/suite.js';
+
+const MANIFESTS = join(ROOT, 'manifests');
+const COMPONENTS = readdirSync(join(MANIFESTS, 'components'));
+const VARIANTS = [
+  'base',
+  ...readdirSync(join(MANIFESTS, 'overlays')).map((name) => `overlays/${name}`),
+  ...COMPONENTS.map((name) => `components/${name}`),
+];
+
+describeCluster('the manifests', { crds: [] }, (cluster) => {
+  function build(variant: string) {
+    if (!variant.startsWith('components')) return cluster.build(join(MANIFESTS, variant));
+    const copy = tempFolder();
+    cpSync(MANIFESTS, copy, { recursive: true });
+    mkdirSync(join(copy, 'mine'));
+    writeFileSync(
+      join(copy, 'mine/kustomization.yaml'),
+      JSON.stringify({ resources: ['../base'], components: [`../${variant}`] }),
+    );
+    return cluster.build(join(copy, 'mine'));
+  }
+  const template = (objects) => objects.find(({ kind }) => kind === 'Deployment').spec.template;
+  const env = (objects) =>
+    Object.fromEntries(template(objects).spec.containers[0].env.map(({ name, value }) => [name, value]));
+  const webhooks = (objects) => objects.filter(({ kind }) => kind.endsWith('WebhookConfiguration'));
+
+  beforeAll(async () => void (await succeed(cluster.kubectl(['apply', '-k', MANIFESTS]))));
+
+  it.each(VARIANTS)('%s applies without a warning, and its pod is restricted', async (variant) => {
+    const objects = (await build(variant)).filter(
+      ({ apiVersion }) => !/^(cert-manager\.io|monitoring\.coreos\.com)\//.test(apiVersion),
+    );
+    expect(await cluster.kubectl('apply --validate=strict -f -', ...objects)).toMatchObject({
+      code: 0,
+      stderr: '',
+    });
+    const pod = {
+      apiVersion: 'v1',
+      kind: 'Pod',
+      metadata: { namespace: SYSTEM, name: 'probe' },
+      spec: template(objects).spec,
+    };
+    expect(await cluster.api.create(pod, '?dryRun=All')).toMatchObject({ ok: true, warnings: '' });
+    const lax = { ...pod, spec: { ...pod.spec, securityContext: {} } };
+    expect((await cluster.api.create(lax, '?dryRun=All')).message).toContain(
+      'violates PodSecurity "restricted',
+    );
+    expect(JSON.stringify(objects)).not.toContain('caBundle');
+  });
+
+  it.each([
+    ['components/cert-manager', 'cert-manager.io/inject-ca-from'],
+    ['overlays/openshift', 'service.beta.openshift.io/inject-cabundle'],
+  ])('%s hands over the certificates and the rights to them', async (variant, annotation) => {
+    const objects = await build(variant);
+    expect(webhooks(objects).map(({ metadata }) => annotation in metadata.annotations)).toEqual([true, true]);
+    expect(env(objects).SVIDGATE_TLS_DIR).toBe(
+      template(objects).spec.containers[0].volumeMounts[0].mountPath,
+    );
+    expect(JSON.stringify(objects)).not.toContain('svidgate-certificates');
+  });
+
+  it('set what each variant promises', async () => {
+    expect(env(await build('overlays/openshift'))).not.toHaveProperty('SVIDGATE_TRUST_DOMAIN');
+    const example = await build('overlays/example');
+    expect(template(example).spec.containers[0].image).toBe('registry.example.com/platform/svidgate:0.1.0');
+    expect(env(example).SVIDGATE_CLUSTERSPIFFEID_CLASS_NAME).toBe('spire-server-spire');
+    const warnOnly = await build('components/warn-only');
+    expect(env(warnOnly).SVIDGATE_ENFORCEMENT).toBe('warn');
+    expect(JSON.stringify(webhooks(warnOnly))).not.toContain('"Fail"');
+  });
+
+  it.each([
+    ['yes', 'patch secret/svidgate-tls'],
+    ['no', 'get secret/other'],
+    ['no', 'list secrets'],
+    ['no', 'create secrets'],
+    ['no', 'create leases'],
+    ['no', 'patch validatingwebhookconfiguration/other'],
+    ['no', 'delete validatingwebhookconfiguration/svidgate'],
+    ['no', 'delete inferenceidentitybindings'],
+    ['no', 'list pods'],
+  ])('answer %s to whether svidgate can %s', async (answer, action) => {
+    const { stdout } = await cluster.kubectl(
+      `auth can-i ${action} -n ${SYSTEM} --as=system:serviceaccount:${SYSTEM}:svidgate`,
+    );
+    expect(stdout.trim()).toBe(answer);
+  });
+});

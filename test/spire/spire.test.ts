@@ -1,0 +1,171 @@
+import { X509Certificate } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { idDefect } from '../../src/rules/spiffe-id.js';
+import { presenting } from '../support/client-auth.js';
+import { WEBHOOKS } from '../support/cluster.js';
+import { call } from '../support/http.js';
+import { outcome } from '../support/inspect.js';
+import { binding, bound, container, pool, POOL_ONLY, review } from '../support/objects.js';
+import { servedBy } from '../support/openssl.js';
+import { eventually, inParallel, succeed, svidgate, tempFolder } from '../support/process.js';
+import { Random } from '../support/random.js';
+import { Spire } from '../support/spire.js';
+import { describeCluster } from '../support/suite.js';
+import { underWrites } from '../support/traffic.js';
+
+const NAME = 'svidgate.svidgate-system.svc';
+const PARENT = 'spiffe://example.org/spire/agent/k8s_psat/test/node';
+const API_SERVER = 'spiffe://example.org/kube-apiserver';
+const folder = tempFolder();
+const file = (name) => join(folder, name);
+
+const OBJECTS = [
+  pool('llm', 'vllm', { 'app.kubernetes.io/name': 'vllm' }),
+  ...bound('llm', 'chat'),
+  ...bound('llm', 'code', container('registry.example.com/vllm:1', 'ContainerImage')),
+  binding('llm', 'all', POOL_ONLY),
+];
+async function render(...args) {
+  const input = OBJECTS.map((each) => JSON.stringify(each)).join('\n');
+  return JSON.parse(
+    await succeed(svidgate(['render', '-', '--trust-domain=example.org', ...args], { input })),
+  );
+}
+
+describeCluster(
+  'with a real SPIRE server',
+  { apiServerArgs: [presenting(file('client.crt'), file('client.key'))] },
+  (cluster) => {
+    const spire = new Spire();
+    beforeAll(() => spire.start());
+    afterAll(() => spire.stop());
+
+    it('accepts the rendered entries, and lists them back unchanged', async () => {
+      const rendered = await render('--format=spire-entries', `--parent-id=${PARENT}`);
+      await succeed(spire.cli(['entry', 'create', '-data', '-'], JSON.stringify(rendered)));
+      const id = ({ trust_domain, path }) => `spiffe://${trust_domain}${path}`;
+      const listed = (await spire.json('entry', 'show')).entries.map(
+        ({ spiffe_id, parent_id, selectors, hint }) => ({
+          spiffe_id: id(spiffe_id),
+          parent_id: id(parent_id),
+          selectors,
+          hint,
+        }),
+      );
+      expect(listed).toHaveLength(3);
+      expect(listed).toEqual(expect.arrayContaining(rendered.entries));
+    });
+
+    it('agrees with us on which of 400 seeded IDs are valid', async () => {
+      const random = new Random(7);
+      const mostly = (good, bad) =>
+        random.chance(0.88) ? random.pick<string>(good) : random.pick<string>(bad);
+      const segment = () =>
+        `/${mostly(['a', 'Z9', 'a-b_c.d', '...', '.a', 'spire', 'spirex', 'x'.repeat(120)], ['', '.', '..', 'a b', 'é', '%41', 'a:b', 'a?b', 'a#b', '~', '*', 'a\n'])}`;
+      const ids = Array.from({ length: 400 }, () => {
+        const scheme = mostly(['spiffe://'], ['SPIFFE://', 'https://', 'spiffe:/', '']);
+        const domain = mostly(
+          ['example.org'],
+          ['Example.org', 'other.org', 'example.org:443', 'me@example.org', ''],
+        );
+        return scheme + domain + Array.from({ length: random.below(4) }, segment).join('');
+      });
+      const accepted = await inParallel(ids.length, 2, async (n) => {
+        const entry = {
+          spiffe_id: ids[n],
+          parent_id: PARENT,
+          selectors: [{ type: 'k8s', value: `ns:n${n}` }],
+        };
+        return (
+          (await spire.cli(['entry', 'create', '-data', '-'], JSON.stringify({ entries: [entry] }))).code ===
+          0
+        );
+      });
+      expect(ids.filter((id, n) => accepted[n] !== (idDefect(id, 'example.org') === undefined))).toEqual([]);
+      expect(accepted.filter(Boolean).length).toBeGreaterThan(100);
+      expect(accepted.filter(Boolean).length).toBeLessThan(300);
+    });
+
+    it('mints SVIDs whose URI SAN and subject are what the AWS, Vault and Entra outputs pin', async () => {
+      const only = '--binding=llm/chat';
+      const [{ spiffe_id }] = (await render(only, '--format=spire-entries', `--parent-id=${PARENT}`)).entries;
+      const uri = new X509Certificate((await spire.mint(spiffe_id)).cert).subjectAltName!.replace('URI:', '');
+      const token = await succeed(spire.cli(['jwt', 'mint', '-spiffeID', spiffe_id, '-audience', 'vault']));
+      const { sub, aud } = JSON.parse(Buffer.from(token.split('.')[1], 'base64url').toString());
+
+      const arn =
+        'arn:aws:rolesanywhere:eu-west-1:111122223333:trust-anchor/0a1b2c3d-1111-2222-3333-444455556666';
+      const [{ Condition }] = (await render(only, '--format=aws-trust-policy', `--trust-anchor-arn=${arn}`))
+        .Statement;
+      expect(Condition.StringEquals['aws:PrincipalTag/x509SAN/URI']).toEqual([uri]);
+      expect(await render(only, '--format=vault-role', '--audience=vault')).toMatchObject({
+        bound_subject: sub,
+        bound_audiences: [aud].flat(),
+      });
+      expect(
+        await render(only, '--format=entra-credential', '--issuer=https://oidc.example.org'),
+      ).toMatchObject({ subject: sub });
+    });
+
+    it('lets the API server call svidgate by SVID, through a rotation of the SVID and of its CA', async () => {
+      // In place and in this order, as spiffe-helper writes them.
+      async function deliver() {
+        const svid = await spire.mint('spiffe://example.org/svidgate', '-dns', NAME);
+        writeFileSync(file('tls.crt'), svid.cert);
+        writeFileSync(file('tls.key'), svid.key);
+        writeFileSync(file('bundle.crt'), svid.bundle);
+        return svid;
+      }
+      const client = await spire.mint(API_SERVER);
+      writeFileSync(file('client.crt'), client.cert);
+      writeFileSync(file('client.key'), client.key);
+      await deliver();
+      await cluster.install();
+      const [replica] = await cluster.serve(1, [
+        `--tls-dir=${folder}`,
+        `--inject-ca-file=${file('bundle.crt')}`,
+        `--client-ca=${file('bundle.crt')}`,
+        `--client-id=${API_SERVER}`,
+      ]);
+
+      const ns = await cluster.namespace();
+      let bundle = '';
+      const { failures } = await underWrites(cluster.api, ns, async () => {
+        for (const rotate of [async () => {}, () => spire.rotateCa()]) {
+          await rotate();
+          const svid = await deliver();
+          await eventually(
+            async () => (await servedBy(replica.port, { cert: client.cert, key: client.key })) === svid.cert,
+          );
+          ({ bundle } = svid);
+        }
+      });
+      expect(failures).toEqual([]);
+      expect(bundle.match(/BEGIN/g)).toHaveLength(2);
+      await eventually(async () =>
+        expect(atob((await cluster.api.get(WEBHOOKS[0])).webhooks[0].clientConfig.caBundle)).toBe(bundle),
+      );
+      await cluster.service.disconnect();
+      await cluster.admitting();
+      expect(outcome(await cluster.api.create(binding(ns, 'twin', container('steady-0'))))).toBe(
+        'IdentityCollision',
+      );
+
+      const statusFor = async (id) => {
+        const { cert, key } = await spire.mint(id);
+        return (
+          await call(
+            `${replica.url}/validate`,
+            { ca: bundle, servername: NAME, cert, key, agent: false },
+            review(binding(ns, 'x'), { dryRun: true }),
+          )
+        ).status;
+      };
+      expect([await statusFor(API_SERVER), await statusFor('spiffe://example.org/someone-else')]).toEqual([
+        200, 403,
+      ]);
+    });
+  },
+);

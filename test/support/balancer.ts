@@ -1,0 +1,41 @@
+import { once } from 'node:events';
+import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
+
+/** Stands for the Service: each new connection goes to the next backend. */
+export class Balancer {
+  backends: number[] = [];
+  #turn = 0;
+  readonly #sockets = new Set<Socket>();
+  readonly #server = createServer({ noDelay: true }, (client) => {
+    const port = this.backends[this.#turn++ % this.backends.length];
+    if (port === undefined) return void client.destroy();
+    const backend = connect({ port, host: '127.0.0.1', noDelay: true });
+    this.#sockets.add(client);
+    client.on('error', () => {}).on('close', () => (this.#sockets.delete(client), backend.destroy()));
+    backend.on('error', () => client.destroy());
+    client.pipe(backend).pipe(client);
+  });
+
+  async listen(): Promise<number> {
+    await once(this.#server.listen(0, '127.0.0.1'), 'listening');
+    return this.port;
+  }
+
+  get port(): number {
+    return (this.#server.address() as AddressInfo).port;
+  }
+
+  /** Makes the API server dial, and verify a certificate, again. */
+  async disconnect(): Promise<void> {
+    await Promise.all(
+      [...this.#sockets].map(
+        (socket) => new Promise((closed) => socket.once('close', closed).unpipe().resume().end()),
+      ),
+    );
+  }
+
+  close(): void {
+    for (const socket of this.#sockets) socket.destroy();
+    this.#server.close();
+  }
+}

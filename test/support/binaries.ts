@@ -1,0 +1,63 @@
+import { spawnSync } from 'node:child_process';
+import { hash } from 'node:crypto';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { Process, ROOT } from './process.js';
+
+// The real servers that tests run against. Each is a tool of a Go module under test/servers.
+
+export class NoServers extends Error {}
+
+/** A folder with etcd, kube-apiserver and kubectl. */
+export async function kubernetesBinaries(): Promise<string> {
+  const given = process.env.KUBEBUILDER_ASSETS;
+  if (given) {
+    const missing = ['etcd', 'kube-apiserver', 'kubectl'].filter((name) => !existsSync(join(given, name)));
+    if (missing.length > 0) throw new Error(`KUBEBUILDER_ASSETS has no ${missing.join(', ')}`);
+    return given;
+  }
+  const module = readFileSync(join(ROOT, 'test/servers/kubernetes/go.mod'), 'utf8');
+  const [, gitVersion, gitMajor, gitMinor] = /k8s\.io\/kubernetes (v(\d+)\.(\d+)\.\d+)/.exec(module) ?? [];
+  const stamps = Object.entries({ gitVersion, gitMajor, gitMinor });
+  const ldflags = stamps
+    .map(([name, value]) => `-X k8s.io/component-base/version.${name}=${value}`)
+    .join(' ');
+  return build('kubernetes', ['-ldflags', ldflags], { CGO_ENABLED: '0' });
+}
+
+/** A folder with spire-server, which needs a C compiler for SQLite. */
+export function spireBinaries(): Promise<string> {
+  return build('spire', [], { CGO_ENABLED: '1' });
+}
+
+async function build(name: string, flags: string[], env: NodeJS.ProcessEnv): Promise<string> {
+  const cwd = join(ROOT, 'test/servers', name);
+  const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'svidgate');
+  const folder = join(cache, `${name}-${hash('sha256', readFileSync(join(cwd, 'go.sum'))).slice(0, 16)}`);
+  if (existsSync(folder)) return folder;
+  if (spawnSync('go', ['version']).status !== 0) {
+    throw new NoServers(`the ${name} servers are not built, and Go is not installed to build them`);
+  }
+
+  console.error(`Building the ${name} servers into ${folder}. This happens once, and takes about 7 minutes.`);
+  mkdirSync(cache, { recursive: true });
+  const partial = mkdtempSync(`${folder}.partial-`);
+  const go = new Process('go', ['build', '-v', ...flags, '-o', `${partial}/`, 'tool'], {
+    cwd,
+    env: { ...process.env, ...env },
+  });
+  const progress = setInterval(
+    () => console.error(`  ${go.stderr.split('\n').length} modules and packages done`),
+    15_000,
+  );
+  const code = await go.exited.finally(() => clearInterval(progress));
+  if (code !== 0) {
+    rmSync(partial, { recursive: true });
+    throw new Error(`go build failed:\n${go.stderr.slice(-3000)}`);
+  }
+  // Go names a binary after its package.
+  if (existsSync(join(partial, 'server'))) renameSync(join(partial, 'server'), join(partial, 'etcd'));
+  renameSync(partial, folder);
+  return folder;
+}

@@ -1,0 +1,160 @@
+import { join } from 'node:path';
+import { parseAllDocuments } from 'yaml';
+import { Api, must } from './api.js';
+import { Balancer } from './balancer.js';
+import { ControlPlane, type ControlPlaneOptions } from './control-plane.js';
+import { ALL_CRDS, thirdPartyCrd, type CrdName } from './crds.js';
+import { FaultProxy } from './fault-proxy.js';
+import { binding, namespace, pool } from './objects.js';
+import { eventually, ROOT, succeed } from './process.js';
+import { Replica } from './replica.js';
+
+export const SYSTEM = 'svidgate-system';
+
+export const WEBHOOKS = ['Validating', 'Mutating'].map((type) => ({
+  apiVersion: 'admissionregistration.k8s.io/v1',
+  kind: `${type}WebhookConfiguration`,
+  metadata: { name: 'svidgate' },
+}));
+
+export function lease(name: string): any {
+  return { apiVersion: 'coordination.k8s.io/v1', kind: 'Lease', metadata: { namespace: SYSTEM, name } };
+}
+
+export interface ClusterOptions extends ControlPlaneOptions {
+  crds?: CrdName[];
+}
+
+/** A control plane with the shipped manifests, and replicas that run as the shipped service account. */
+export class Cluster extends ControlPlane {
+  readonly service = new Balancer();
+  replicas: Replica[] = [];
+  accountToken = '';
+  readonly #proxies: FaultProxy[] = [];
+  #webhooks: any[] = [];
+  #count = 0;
+
+  override async boot({ crds = ALL_CRDS, ...options }: ClusterOptions = {}): Promise<this> {
+    await super.boot(options);
+    await this.installCrds(...crds.map(thirdPartyCrd));
+    await this.service.listen();
+    return this;
+  }
+
+  /** Applies the manifests as a user would, then points their Service at loopback. */
+  async install(): Promise<this> {
+    const manifests = join(ROOT, 'manifests');
+    await succeed(this.kubectl(['apply', '-k', manifests]));
+    const service = { apiVersion: 'v1', kind: 'Service', metadata: { namespace: SYSTEM, name: 'svidgate' } };
+    must(await this.api.delete(service));
+    must(
+      await this.api.create({ ...service, spec: { type: 'ExternalName', externalName: 'localhost' } } as any),
+    );
+    this.#webhooks = (await this.build(manifests)).filter(({ kind }) =>
+      kind.endsWith('WebhookConfiguration'),
+    );
+    for (const hook of this.#webhooks.flatMap(({ webhooks }) => webhooks))
+      hook.clientConfig.service.port = this.service.port;
+    await this.applyWebhooks();
+    await this.served('kleym.sonda.red', 'v1alpha1', 'inferenceidentitybindings');
+    this.accountToken = await this.token(SYSTEM, 'svidgate');
+    return this;
+  }
+
+  async build(folder: string): Promise<any[]> {
+    return parseAllDocuments(await succeed(this.kubectl(['kustomize', folder]))).map((document) =>
+      document.toJS(),
+    );
+  }
+
+  async applyWebhooks(): Promise<void> {
+    await succeed(this.kubectl('apply -f -', ...this.#webhooks));
+  }
+
+  /** The emergency exit. */
+  async removeWebhooks(): Promise<void> {
+    for (const configuration of WEBHOOKS) await this.api.delete(configuration);
+    const broken = binding('default', 'probe', { serviceAccountName: undefined });
+    await eventually(async () => (await this.api.create(broken, '?dryRun=All')).ok);
+  }
+
+  /** Starts a replica without waiting for it. */
+  spawn(args: string[] = [], via?: FaultProxy): Replica {
+    const kubeconfig = this.kubeconfigFor(this.accountToken, via?.url);
+    const replica = new Replica([
+      `--kubeconfig=${kubeconfig}`,
+      '--trust-domain=example.org',
+      '--shutdown-delay=0',
+      ...args,
+    ]);
+    this.replicas.push(replica);
+    return replica;
+  }
+
+  async addReplica(args: string[] = [], via?: FaultProxy): Promise<Replica> {
+    return this.enlist(this.spawn(args, via));
+  }
+
+  /** Puts a replica behind the Service once it is ready. */
+  async enlist(replica: Replica): Promise<Replica> {
+    if (!this.replicas.includes(replica)) this.replicas.push(replica);
+    await replica.ready();
+    this.service.backends.push(replica.port);
+    return replica;
+  }
+
+  /** Starts replicas, and waits until the API server gets verdicts from them. */
+  async serve(count: number = 1, args: string[] = [], via?: FaultProxy): Promise<Replica[]> {
+    const replicas = await Promise.all(Array.from({ length: count }, () => this.addReplica(args, via)));
+    await this.admitting();
+    return replicas;
+  }
+
+  async admitting(): Promise<void> {
+    await eventually(async () => {
+      const answer = await this.api.create(binding('default', 'probe'), '?dryRun=All');
+      return must(answer).spec.mode !== undefined && /TargetPoolNotFound|CRDMissing/.test(answer.warnings);
+    });
+  }
+
+  async removeReplica(replica: Replica, signal: NodeJS.Signals = 'SIGTERM'): Promise<void> {
+    this.replicas = this.replicas.filter((each) => each !== replica);
+    this.service.backends = this.service.backends.filter((port) => port !== replica.port);
+    await replica.stop(signal);
+  }
+
+  async removeReplicas(): Promise<void> {
+    await Promise.all(this.replicas.map((replica) => this.removeReplica(replica)));
+  }
+
+  async proxy(): Promise<FaultProxy> {
+    const proxy = await new FaultProxy(this).listen();
+    this.#proxies.push(proxy);
+    return proxy;
+  }
+
+  /** A fresh namespace, with the pool `vllm` unless told otherwise. */
+  async namespace(withPool: boolean = true): Promise<string> {
+    const name = `team-${this.#count++}`;
+    await this.api.store(namespace(name), ...(withPool ? [pool(name, 'vllm')] : []));
+    return name;
+  }
+
+  /** An ordinary service account, which API Priority and Fairness does not exempt. */
+  async tenant(): Promise<Api> {
+    const name = `tenant-${this.#count++}`;
+    await succeed(this.kubectl(`create serviceaccount ${name} -n default`));
+    await succeed(
+      this.kubectl(
+        `create clusterrolebinding ${name} --clusterrole=cluster-admin --serviceaccount=default:${name}`,
+      ),
+    );
+    return new Api(this.url, this.ca, await this.token('default', name));
+  }
+
+  override async stop(): Promise<void> {
+    await Promise.all(this.replicas.map((replica) => replica.stop()));
+    for (const each of [this.service, ...this.#proxies]) each.close();
+    await super.stop();
+  }
+}

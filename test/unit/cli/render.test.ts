@@ -1,0 +1,180 @@
+import { hash } from 'node:crypto';
+import { expect, it } from 'vitest';
+import { parseAllDocuments } from 'yaml';
+import { binding, bound, container, objective, pool, POOL_ONLY } from '../../support/objects.js';
+import { succeed, svidgate } from '../../support/process.js';
+
+const ID = 'spiffe://example.org/ns/llm/objective/chat';
+const ARN = 'arn:aws:rolesanywhere:eu-west-1:111122223333:trust-anchor/0a1b2c3d-1111-2222-3333-444455556666';
+const ONE = [pool('llm', 'vllm'), ...bound('llm', 'chat')];
+const many = (count) => [
+  ...ONE,
+  ...Array.from({ length: count - 1 }, (_, n) => bound('llm', `b${n}`, container(`c${n}`))).flat(),
+];
+
+const pipe = (args, objects) =>
+  svidgate(args, { input: objects.map((each) => JSON.stringify(each)).join('\n') });
+const render = (objects, ...args) => pipe(['render', '-', '--trust-domain=example.org', ...args], objects);
+const json = async (...args: Parameters<typeof render>) => JSON.parse(await succeed(render(...args)));
+const manifests = async (...args: Parameters<typeof render>) =>
+  parseAllDocuments(await succeed(render(...args)), { version: '1.1' }).map((each) => each.toJS());
+
+it('prints the managed ClusterSPIFFEID', async () => {
+  expect(
+    await manifests(
+      [pool('llm', 'vllm', { gpu: 'on' }), ...bound('llm', 'chat')],
+      '--clusterspiffeid-class-name=spire',
+    ),
+  ).toEqual([
+    {
+      apiVersion: 'spire.spiffe.io/v1alpha1',
+      kind: 'ClusterSPIFFEID',
+      metadata: {
+        name: `kleym-llm-chat-objective-${hash('sha1', ID).slice(0, 8)}`,
+        labels: {
+          'kleym.sonda.red/managed-by': 'kleym',
+          'kleym.sonda.red/binding-name': 'chat',
+          'kleym.sonda.red/binding-namespace': 'llm',
+        },
+      },
+      spec: {
+        className: 'spire',
+        spiffeIDTemplate: ID,
+        namespaceSelector: { matchLabels: { 'kubernetes.io/metadata.name': 'llm' } },
+        podSelector: { matchLabels: { gpu: 'on' } },
+        workloadSelectorTemplates: [
+          'k8s:container-name:server',
+          'k8s:ns:llm',
+          'k8s:pod-label:gpu:on',
+          'k8s:sa:vllm',
+        ],
+        hint: 'llm/chat',
+        fallback: false,
+      },
+    },
+  ]);
+});
+
+it('cuts long names to 63 characters, without a doubled dash, and keeps them apart', async () => {
+  const stem = `${'a'.repeat(38)}.${'b'.repeat(40)}`;
+  const [first, second] = await manifests([
+    ONE[0],
+    binding('llm', `${stem}1`, POOL_ONLY),
+    binding('llm', `${stem}2`, POOL_ONLY),
+  ]);
+  expect(first.metadata.name).toBe(
+    `kleym-llm-${'a'.repeat(38)}-pool-${hash('sha1', 'spiffe://example.org/ns/llm/pool/vllm').slice(0, 8)}`,
+  );
+  expect(second.metadata.name).not.toBe(first.metadata.name);
+  expect(first.metadata.labels['kleym.sonda.red/binding-name']).toHaveLength(63);
+  expect(second.metadata.labels).not.toEqual(first.metadata.labels);
+});
+
+it('pins an AWS trust policy to the exact IDs and the anchor', async () => {
+  const { Version, Statement } = await json(
+    many(2),
+    '--format=aws-trust-policy',
+    `--trust-anchor-arn=${ARN}`,
+  );
+  expect(Version).toBe('2012-10-17');
+  expect(Statement).toEqual([
+    {
+      Effect: 'Allow',
+      Principal: { Service: 'rolesanywhere.amazonaws.com' },
+      Action: ['sts:AssumeRole', 'sts:TagSession', 'sts:SetSourceIdentity'],
+      Condition: {
+        StringEquals: { 'aws:PrincipalTag/x509SAN/URI': ['spiffe://example.org/ns/llm/objective/b0', ID] },
+        ArnEquals: { 'aws:SourceArn': ARN },
+      },
+    },
+  ]);
+});
+
+it("says when a policy passes IAM's default quota", async () => {
+  expect(await render(many(50), '--format=aws-trust-policy', `--trust-anchor-arn=${ARN}`)).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('default quota of 2048'),
+  });
+});
+
+it('binds a Vault role and an Entra credential to the exact subject', async () => {
+  expect(await json(many(2), '--binding=llm/chat', '--format=vault-role', '--audience=vault')).toEqual({
+    role_type: 'jwt',
+    user_claim: 'sub',
+    bound_audiences: ['vault'],
+    bound_subject: ID,
+  });
+  const long = [
+    ONE[0],
+    objective('llm', 'chat'),
+    binding('llm', `a.${'b'.repeat(250)}`, { objectiveRef: { name: 'chat' } }),
+  ];
+  expect(await json(long, '--format=entra-credential', '--issuer=https://oidc.example.org')).toEqual({
+    name: expect.stringMatching(/^[a-z0-9][\w-]{2,119}$/),
+    issuer: 'https://oidc.example.org',
+    subject: ID,
+    audiences: ['api://AzureADTokenExchange'],
+  });
+});
+
+it.each([
+  [1, 'IdentityCollision', [...ONE, ...bound('llm', 'twin')], []],
+  [2, 'cannot render "llm/chat"', ONE.slice(1), []],
+  [2, 'found no binding "llm/other"', ONE, ['--binding=llm/other']],
+  [2, 'needs --parent-id', ONE, ['--format=spire-entries']],
+  [
+    2,
+    'outside the trust domain',
+    ONE,
+    ['--format=spire-entries', '--parent-id=spiffe://other.example/agent'],
+  ],
+  [
+    2,
+    'has a wildcard',
+    ONE,
+    ['--format=aws-trust-policy', `--trust-anchor-arn=${ARN.replace('eu-west-1', '*')}`],
+  ],
+  [
+    2,
+    'is malformed',
+    ONE,
+    ['--format=aws-trust-policy', `--trust-anchor-arn=${ARN.replace('trust-anchor', 'profile')}`],
+  ],
+  [2, 'IAM allows at most 8192', many(200), ['--format=aws-trust-policy', `--trust-anchor-arn=${ARN}`]],
+  [2, 'choose with --binding', many(2), ['--format=vault-role', '--audience=vault']],
+  [2, 'must be the https URL', ONE, ['--format=entra-credential', '--issuer=https://*.example.org']],
+  [2, 'limit of 600', ONE, ['--format=entra-credential', `--issuer=https://example.org/${'a'.repeat(600)}`]],
+])('renders nothing, and exits with %i: %s', async (code, cause, objects, args) => {
+  expect(await render(objects, ...args)).toEqual({
+    code,
+    stdout: '',
+    stderr: expect.stringContaining(cause),
+  });
+});
+
+it('asks for a trust domain', async () => {
+  expect(await pipe(['render', '-'], ONE)).toEqual({
+    code: 2,
+    stdout: '',
+    stderr: 'svidgate: render needs --trust-domain\n',
+  });
+});
+
+it('explains a binding from files, with its findings and peers', async () => {
+  const explanation = JSON.parse(
+    await succeed(
+      pipe(
+        ['explain', 'llm/chat', '-', '--trust-domain=example.org', '-o', 'json'],
+        [...ONE, binding('llm', 'twin')],
+      ),
+    ),
+  );
+  expect(explanation).toMatchObject({
+    objective: { name: 'chat', group: 'llm-d.ai', found: true },
+    pool: { name: 'vllm', group: 'inference.networking.k8s.io', found: true },
+    spiffeID: ID,
+    selectors: expect.arrayContaining(['k8s:container-name:server']),
+    findings: [{ code: 'IdentityCollision' }],
+    peers: [{ name: 'twin' }],
+  });
+});
