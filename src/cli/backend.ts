@@ -37,5 +37,5 @@ export interface Backend extends Pick<Gate, 'judge' | 'owner'> {
   index: ObjectIndex;
   isReady: () => boolean;
   onListening?: (url: string) => void;
-  close?: () => Promise<void>;
+  close?: () => Promise<unknown>;
 }

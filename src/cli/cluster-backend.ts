@@ -48,7 +48,7 @@ export async function clusterBackend(runtime: Runtime): Promise<Backend> {
     judge: (write, budgetMs) => arbitrate(write, budgetMs, { cache, ledger, onWait }),
     owner: flags.reconcile ? { username } : undefined,
     isReady: () => cache.isReady && (ledger?.isReady ?? true),
-    close: async () => void (await Promise.all([ledger?.close(), leading])),
+    close: () => Promise.all([ledger?.close(), leading]),
   };
 }
 

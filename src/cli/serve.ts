@@ -2,6 +2,7 @@ import { once, setMaxListeners } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance, RawServerDefault } from 'fastify';
 import { createAudit } from '../admission/audit.js';
+import { drainer } from '../admission/drain.js';
 import { createWebhook } from '../admission/server.js';
 import { messageOf } from '../api/errors.js';
 import { bundleLoader, follow, pairLoader } from '../certs/files.js';
@@ -11,7 +12,7 @@ import { createHealthServer } from '../telemetry/health.js';
 import { observeIndex } from '../telemetry/index-gauges.js';
 import { createLogger } from '../telemetry/log.js';
 import { Metrics } from '../telemetry/metrics.js';
-import type { Backend, Runtime, ServeFlags } from './backend.js';
+import type { Runtime, ServeFlags } from './backend.js';
 import { defaultClass } from './flags.js';
 import { EXIT } from './terminal.js';
 
@@ -37,23 +38,23 @@ export async function serve(flags: ServeFlags): Promise<void> {
   for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => drain.abort());
   process.on('unhandledRejection', (error) => log.error({ err: error }, 'internal error'));
 
-  const running = await abortable(start(runtime), drain.signal).catch((error: unknown) => {
+  const close = await abortable(start(runtime), drain.signal).catch((error: unknown) => {
     if (!drain.signal.aborted) throw error;
   });
-  if (running) {
+  if (close) {
     if (!drain.signal.aborted) await once(drain.signal, 'abort');
     // Readiness is down, but the API server goes on calling until it learns of that.
     log.info('draining');
     await pause(flags.shutdownDelay ?? (flags.state ? 0 : 5000), stop.signal);
-    await running.webhook.close();
-    await running.backend.close?.();
+    await close();
   }
   stop.abort();
   log.info('stopped');
   process.exit(EXIT.clean);
 }
 
-async function start(runtime: Runtime): Promise<{ webhook: FastifyInstance; backend: Backend }> {
+/** Resolves once we listen, with the function that ends it. */
+async function start(runtime: Runtime): Promise<() => Promise<unknown>> {
   const { flags, log, metrics, tls, draining, stopped } = runtime;
   const host = flags.host ?? (flags.state ? '127.0.0.1' : '0.0.0.0');
   let isReady: (() => boolean) | undefined;
@@ -82,6 +83,7 @@ async function start(runtime: Runtime): Promise<{ webhook: FastifyInstance; back
     isDraining: () => draining.aborted,
   });
   tls.attach(webhook.server);
+  const drain = drainer(webhook.server);
   const port = await listen(webhook, host, flags.port, '--port');
 
   observeIndex(metrics, backend.index);
@@ -90,7 +92,7 @@ async function start(runtime: Runtime): Promise<{ webhook: FastifyInstance; back
   isReady = backend.isReady;
   log.info({ host, port, healthPort }, 'listening');
   backend.onListening?.(`https://${host === 'localhost' ? host : '127.0.0.1'}:${port}`);
-  return { webhook, backend };
+  return () => drain().then(backend.close);
 }
 
 async function listen(

@@ -26,7 +26,7 @@ describeCluster('admission, through kubectl', { auditPolicy }, (cluster) => {
   let ns: string;
   const apply = (...objects) => cluster.kubectl('apply -f -', ...objects);
 
-  beforeAll(async () => void (await (await cluster.install()).serve()));
+  beforeAll(async () => (await cluster.install()).serve());
   beforeEach(async () => {
     ns = await cluster.namespace();
     await succeed(apply(...bound(ns, 'chat')));

@@ -61,7 +61,7 @@ describeCluster("svidgate's own certificates", {}, (cluster) => {
     return failures;
   }
 
-  beforeAll(async () => void (await cluster.install()));
+  beforeAll(() => cluster.install());
 
   it('agree on one CA when three replicas race a first start', async () => {
     await cluster.serve(3);

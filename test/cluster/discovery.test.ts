@@ -7,7 +7,7 @@ import { eventually, succeed, svidgate } from '../support/process.js';
 import { describeCluster } from '../support/suite.js';
 
 describeCluster('CRDs that come and go', { crds: [] }, (cluster) => {
-  beforeAll(async () => void (await (await cluster.install()).serve()));
+  beforeAll(async () => (await cluster.install()).serve());
 
   it('follows each CRD as it is installed, removed and installed again', async () => {
     const { api } = cluster;

@@ -25,7 +25,7 @@ describeCluster(
       await cluster.admitting();
     }
 
-    beforeAll(async () => void (await cluster.install()));
+    beforeAll(() => cluster.install());
     afterEach(() => cluster.removeReplicas());
 
     it("are reloaded after a kubelet's symlink swap, from RSA to EC and back", async () => {

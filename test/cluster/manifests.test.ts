@@ -30,7 +30,7 @@ describeCluster('the manifests', { crds: [] }, (cluster) => {
     Object.fromEntries(template(objects).spec.containers[0].env.map(({ name, value }) => [name, value]));
   const webhooks = (objects) => objects.filter(({ kind }) => kind.endsWith('WebhookConfiguration'));
 
-  beforeAll(async () => void (await succeed(cluster.kubectl(['apply', '-k', MANIFESTS]))));
+  beforeAll(() => succeed(cluster.kubectl(['apply', '-k', MANIFESTS])));
 
   it.each(VARIANTS)('%s applies without a warning, and its pod is restricted', async (variant) => {
     const objects = (await build(variant)).filter(

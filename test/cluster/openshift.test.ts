@@ -15,7 +15,7 @@ describeCluster("OpenShift's operator", {}, (cluster) => {
       ...flags,
     ]);
 
-  beforeAll(async () => void (await cluster.install()));
+  beforeAll(() => cluster.install());
   afterEach(() => cluster.removeReplicas());
 
   it('is the only way to start without a trust domain', async () => {

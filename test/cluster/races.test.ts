@@ -24,7 +24,7 @@ describeCluster('concurrent writes', {}, (cluster) => {
   });
 
   describe.each([2, 3])('on %i replicas', () => {
-    beforeAll(async () => void (await cluster.serve()));
+    beforeAll(() => cluster.serve());
 
     it.each(RACES)('store exactly one of $name', async ({ prepare }) => {
       const ns = await cluster.namespace(false);

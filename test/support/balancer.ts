@@ -1,28 +1,27 @@
 import { once } from 'node:events';
-import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
+import { connect, createServer, type AddressInfo, type Server, type Socket } from 'node:net';
 
 /** Stands for the Service: each new connection goes to the next backend. */
 export class Balancer {
   backends: number[] = [];
-  #turn = 0;
   readonly #sockets = new Set<Socket>();
-  readonly #server = createServer({ noDelay: true }, (client) => {
-    const port = this.backends[this.#turn++ % this.backends.length];
-    if (port === undefined) return void client.destroy();
-    const backend = connect({ port, host: '127.0.0.1', noDelay: true });
-    this.#sockets.add(client);
-    client.on('error', () => {}).on('close', () => (this.#sockets.delete(client), backend.destroy()));
-    backend.on('error', () => client.destroy());
-    client.pipe(backend).pipe(client);
-  });
+  readonly #servers: Server[] = [];
 
+  /** Opens a port that takes its own turns, and returns it. */
   async listen(): Promise<number> {
-    await once(this.#server.listen(0, '127.0.0.1'), 'listening');
-    return this.port;
-  }
-
-  get port(): number {
-    return (this.#server.address() as AddressInfo).port;
+    let turn = 0;
+    const server = createServer({ noDelay: true }, (client) => {
+      const port = this.backends[turn++ % this.backends.length];
+      if (port === undefined) return void client.destroy();
+      const backend = connect({ port, host: '127.0.0.1', noDelay: true });
+      this.#sockets.add(client);
+      client.on('error', () => {}).on('close', () => (this.#sockets.delete(client), backend.destroy()));
+      backend.on('error', () => client.destroy());
+      client.pipe(backend).pipe(client);
+    });
+    this.#servers.push(server);
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    return (server.address() as AddressInfo).port;
   }
 
   /** Makes the API server dial, and verify a certificate, again. */
@@ -36,6 +35,6 @@ export class Balancer {
 
   close(): void {
     for (const socket of this.#sockets) socket.destroy();
-    this.#server.close();
+    for (const server of this.#servers) server.close();
   }
 }

@@ -37,7 +37,6 @@ export class Cluster extends ControlPlane {
   override async boot({ crds = ALL_CRDS, ...options }: ClusterOptions = {}): Promise<this> {
     await super.boot(options);
     await this.installCrds(...crds.map(thirdPartyCrd));
-    await this.service.listen();
     return this;
   }
 
@@ -53,8 +52,11 @@ export class Cluster extends ControlPlane {
     this.#webhooks = (await this.build(manifests)).filter(({ kind }) =>
       kind.endsWith('WebhookConfiguration'),
     );
-    for (const hook of this.#webhooks.flatMap(({ webhooks }) => webhooks))
-      hook.clientConfig.service.port = this.service.port;
+    // A port each: on a shared one, mutating calls would use up every other replica's turn.
+    for (const { webhooks } of this.#webhooks) {
+      const port = await this.service.listen();
+      for (const hook of webhooks) hook.clientConfig.service.port = port;
+    }
     await this.applyWebhooks();
     await this.served('kleym.sonda.red', 'v1alpha1', 'inferenceidentitybindings');
     this.accountToken = await this.token(SYSTEM, 'svidgate');

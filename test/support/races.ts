@@ -5,7 +5,7 @@ import { binding, container, labelled, objective, onPool, pool } from './objects
 export interface Race {
   name: string;
   /** Stores what the race needs, with `id` in every name and label, and returns the writes to start at once. */
-  prepare(api: Api, ns: string, id: string): Promise<(() => Promise<Answer>)[]>;
+  prepare: (api: Api, ns: string, id: string) => Promise<(() => Promise<Answer>)[]>;
 }
 
 /** One pool for each of a, b and c, with labels of its own, and a binding on those that are named. */

@@ -9,7 +9,7 @@ export function describeCluster(
 ): void {
   describe.skipIf(!inject('hasServers'))(name, () => {
     const cluster = new Cluster();
-    beforeAll(async () => void (await cluster.boot(options)));
+    beforeAll(() => cluster.boot(options));
     afterAll(() => cluster.stop());
     body(cluster);
   });

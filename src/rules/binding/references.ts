@@ -33,17 +33,15 @@ export function followReferences(
   function follow<T extends Pool | Objective>(
     { name, group }: Reference,
     all: readonly Resource[],
-    refuse: (complaint: string) => void,
+    refuse: (complaint: string) => undefined,
   ): Target<T> | undefined {
     const resources = group ? all.filter((resource) => resource.group === group) : all;
     if (resources.length === 0) {
       const groups = all.map((resource) => resource.group).join(' or ');
-      return void refuse(`the unsupported group ${quote(group ?? '')}. Use ${groups}.`);
+      return refuse(`the unsupported group ${quote(group ?? '')}. Use ${groups}.`);
     }
     if (!isDnsSubdomain(name)) {
-      return void refuse(
-        `${quote(name)}, which is no Kubernetes name. Name an object in the same namespace.`,
-      );
+      return refuse(`${quote(name)}, which is no Kubernetes name. Name an object in the same namespace.`);
     }
     const key = keyOf(binding.namespace, name);
     let found: Item | undefined;

@@ -37,11 +37,11 @@ function renderSelector(
 ): string | undefined {
   const field = [FIELD, position];
   const { text, complaint } = renderTemplate(template, data);
-  if (complaint !== undefined) return void report('SelectorTemplateRenderFailed', field, complaint);
+  if (complaint !== undefined) return report('SelectorTemplateRenderFailed', field, complaint);
   // SPIRE's controller runs what we write as a template again, with the whole pod as its data.
   if (SELECTOR.test(text) && !text.includes('{{')) return text;
   const fix = 'Write type:value, such as k8s:sa:vllm, without "{{" in the result.';
-  return void report('UnsafeSelector', field, `yields ${quote(text)}, which is no SPIRE selector. ${fix}`);
+  return report('UnsafeSelector', field, `yields ${quote(text)}, which is no SPIRE selector. ${fix}`);
 }
 
 function confinementComplaints(selectors: readonly string[], namespace: string): string[] {

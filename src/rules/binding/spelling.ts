@@ -17,7 +17,7 @@ export interface Normalised {
 }
 
 /** Records a problem with a field of the binding's spec. `complaint` follows the field's name. */
-export type Report = (code: Code, field: Path, complaint: string) => void;
+export type Report = (code: Code, field: Path, complaint: string) => undefined;
 
 /** Far above real use. An admitted spec travels through the ledger, which has room for little more. */
 const MAX_SPEC_BYTES = 16 * 1024;

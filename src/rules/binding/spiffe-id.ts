@@ -25,14 +25,13 @@ export function renderId(
     const defect = bindingIdDefect(id, policy);
     if (!defect) return id;
     const fix = `Rename the ${segment}, or set spec.spiffeIDTemplate.`;
-    return void report('InvalidSPIFFEID', [`${segment}Ref`], `yields ${quote(id)}, which ${defect}. ${fix}`);
+    return report('InvalidSPIFFEID', [`${segment}Ref`], `yields ${quote(id)}, which ${defect}. ${fix}`);
   }
 
   const { text: id, complaint } = renderTemplate(template, data);
-  if (complaint !== undefined) return void report('SPIFFEIDRenderFailed', FIELD, complaint);
+  if (complaint !== undefined) return report('SPIFFEIDRenderFailed', FIELD, complaint);
   const defect = bindingIdDefect(id, policy);
-  if (defect)
-    return void report('InvalidSPIFFEID', FIELD, `yields ${quote(id)}, which ${defect}. Correct it.`);
+  if (defect) return report('InvalidSPIFFEID', FIELD, `yields ${quote(id)}, which ${defect}. Correct it.`);
 
   const prefix = policy.spiffeIdPrefix ?? DEFAULT_ID_PREFIX;
   // An inherited pool name changes with the objective, so it must not be what keeps the ID inside.

@@ -1,5 +1,8 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { request } from 'node:https';
 import { join } from 'node:path';
+import { connect } from 'node:tls';
 import { pino } from 'pino';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { isCaller } from '../../../src/admission/callers.js';
@@ -149,9 +152,23 @@ describe('serve --state', () => {
     expect(text).not.toContain('Deployment');
   });
 
-  it('exits with 0 on SIGTERM, and reuses its certificate at the next start', async () => {
+  it('answers an open request after SIGTERM, and does not wait for a connection that is never used', async () => {
+    const ca = readFileSync(join(cwd, 'certs/ca.crt'));
+    const unused = connect({ host: '127.0.0.1', port: replica.port, ca });
+    await once(unused, 'secureConnect');
+    const headers = { 'content-type': 'application/json', expect: '100-continue' };
+    const open = request(`${replica.url}/validate`, { method: 'POST', headers, ca });
+    await once(open, 'continue');
+
+    replica.child.kill('SIGTERM');
+    await eventually(() => replica.logs('draining').length > 0);
+    const [response] = await once(open.end(JSON.stringify(review(pool('llm', 'x')))), 'response');
+    expect(response.resume().statusCode).toBe(200);
+    await eventually(() => expect(replica.child.exitCode).toBe(0));
+  });
+
+  it('reuses its certificate at the next start', async () => {
     const before = readFileSync(join(cwd, 'certs/tls.crt'), 'utf8');
-    expect(await replica.stop('SIGTERM')).toBe(0);
     await new Replica([`--state=${join(ROOT, 'examples')}`], { cwd }).ready();
     expect(readFileSync(join(cwd, 'certs/tls.crt'), 'utf8')).toBe(before);
   });
