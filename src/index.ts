@@ -28,5 +28,5 @@ export function explainBindings(objects: readonly unknown[], options: Options = 
 }
 
 function manifestsOf(objects: readonly unknown[], { namespace }: Options): Manifest[] {
-  return objects.flatMap((object) => readManifest(object, namespace) ?? []);
+  return objects.flatMap((object, position) => readManifest(object, position, namespace) ?? []);
 }

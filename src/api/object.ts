@@ -4,6 +4,7 @@ export type Labels = Record<string, string>;
 
 export interface Metadata {
   name?: string;
+  generateName?: string;
   namespace?: string;
   uid?: string;
   resourceVersion?: string;

@@ -23,6 +23,8 @@ export interface ExplainFlags extends PolicyFlags, ClusterFlags {
 export async function explainBinding(key: string, paths: string[], flags: ExplainFlags): Promise<void> {
   const { manifests } = await readAllSources(paths, { namespace: flags.namespace });
   const usesCluster = flags.cluster || paths.length === 0;
+  if ((flags.kubeconfig ?? flags.context) && !usesCluster)
+    throw new Error('with a path, --kubeconfig and --context need --cluster');
   const live = usesCluster
     ? await (await import('./live.js')).readCluster(flags, toPolicy(flags))
     : undefined;

@@ -5,7 +5,7 @@ import { spireEntries } from '../report/targets/spire-entries.js';
 import type { Target } from '../report/targets/target.js';
 import { vaultRole } from '../report/targets/vault.js';
 import { formatFinding } from '../report/text.js';
-import { isRendered, type Rendered } from '../rules/binding/identity.js';
+import { isRendered, type Identity, type Rendered } from '../rules/binding/identity.js';
 import { isError, names } from '../rules/finding.js';
 import { ObjectIndex } from '../rules/index/object-index.js';
 import { quote } from '../rules/text.js';
@@ -48,8 +48,12 @@ export async function render(paths: string[], flags: RenderFlags): Promise<void>
     return;
   }
 
+  const all = [...index.identities.values()]
+    .filter(({ binding }) => !binding.deleting)
+    .sort((a, b) => (a.binding.key < b.binding.key ? -1 : 1));
   const { text, warning } = target({
-    identities: chosen(index, flags.binding),
+    identities: chosen(all, flags.binding),
+    all: all.filter(isRendered),
     policy: index.policy,
     argument,
   });
@@ -58,13 +62,13 @@ export async function render(paths: string[], flags: RenderFlags): Promise<void>
 }
 
 /** Leaving out a binding that does not render would revoke its identity when the output is applied. */
-function chosen(index: ObjectIndex, key: string | undefined): Rendered[] {
-  const identities = [...index.identities.values()]
-    .filter(({ binding }) => !binding.deleting && (key === undefined || binding.key === key))
-    .sort((a, b) => (a.binding.key < b.binding.key ? -1 : 1));
+function chosen(all: Identity[], key: string | undefined): Rendered[] {
+  const identities = all.filter(({ binding }) => key === undefined || binding.key === key);
   if (identities.length === 0) throw new Error(`found no binding ${key ? `${quote(key)} ` : ''}to render`);
   const incomplete = identities.filter(({ complete }) => !complete).map(({ binding }) => binding);
   if (incomplete.length > 0)
-    throw new Error(`cannot render ${names(incomplete)}: pass the pool and objective too`);
+    throw new Error(
+      `cannot render ${names(incomplete)}: each needs its pool and objective among the files, and they must agree`,
+    );
   return identities.filter(isRendered);
 }

@@ -19,7 +19,8 @@ export function* splitDocuments(text: string): Generator<Chunk> {
   let [start, firstLine] = [0, 1];
   for (const match of text.matchAll(boundary)) {
     const chunk = text.slice(start, match.index);
-    if (!/^%YAML/m.test(chunk)) yield { text: chunk, firstLine };
+    // A directive belongs to the document after it, which we read as kubectl does whatever it says.
+    yield { text: chunk.replace(/^%YAML .*/m, ''), firstLine };
     firstLine += lineAt(chunk, Infinity) - 1;
     start = match.index + match[0].length;
   }

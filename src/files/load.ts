@@ -87,7 +87,7 @@ export class Sources {
       if (template) throw template;
       if ('$patch' in object || (source !== STDIN && this.#patches.has(source))) throw kustomizePatch();
       this.options.prepare?.(object);
-      const manifest = readManifest(object, this.options.namespace) as Manifest;
+      const manifest = readManifest(object, this.manifests.length, this.options.namespace) as Manifest;
       this.manifests.push(manifest);
       this.#origins.set(manifest.item, { file, chunk, path });
     }

@@ -3,14 +3,7 @@ import { FINALIZER } from '../api/names.js';
 import type { Address } from '../api/object.js';
 import { BINDINGS, CLUSTER_SPIFFE_IDS } from '../api/resources.js';
 import { competes, isRendered, type Identity, type Rendered } from '../rules/binding/identity.js';
-import {
-  bindingKeyOf,
-  outputName,
-  outputSpec,
-  selectionKey,
-  toOutput,
-  type Output,
-} from '../rules/binding/output.js';
+import { outputName, outputSpec, selectionKey, toOutput, type Output } from '../rules/binding/output.js';
 import { evidenceFor } from '../rules/evidence.js';
 import { describe } from '../rules/finding.js';
 import { take } from '../rules/index/multimap.js';
@@ -18,7 +11,7 @@ import type { ObjectIndex } from '../rules/index/object-index.js';
 import type { Binding, ClusterSpiffeId } from '../rules/item.js';
 import { failureOf, warningsOf, type Failure } from './assessment.js';
 import { eventsOf, isInConflict, statusPatch, type BindingEvent, type StatusPatch } from './status.js';
-import { takeoverMismatch } from './takeover.js';
+import { isKleyms, takeoverMismatch } from './takeover.js';
 
 export type Step =
   /** Read these live before anything is taken away: watches lag, and each by its own amount. */
@@ -92,7 +85,9 @@ function issue(
   if (!obstacle) return { steps: [...revoke(stale), { type: 'issue', output, over: current }] };
   // An output on containers that we no longer select goes now, or two bindings that swap would wait forever.
   const staysPut = current?.spec && selectionKey(current.spec) === selection;
-  const message = `${describe(obstacle)} is being removed, and this binding's identity follows it.`;
+  const message = isKleyms(obstacle)
+    ? `kleym's ${describe(obstacle)} is still on these containers. If it stays, for a TakeoverMismatch, delete it.`
+    : `${describe(obstacle)} is being removed, and this binding's identity follows it.`;
   return { steps: revoke(staysPut ? stale : outputs), failure: { reason: 'WaitingForCleanup', message } };
 }
 
@@ -104,7 +99,7 @@ function predecessorOf(
 ): ClusterSpiffeId | undefined {
   if (!identity.selection) return undefined;
   const [predecessor] = take(index.outputsBySelection.get(selection), 1, (output) => {
-    const owner = index.identities.get(bindingKeyOf(output));
+    const owner = index.identities.get(index.ownerOf(output));
     if (owner === identity) return false;
     if (!owner || !isRendered(owner) || owner.binding.deleting) return true;
     // Equal selectors under another fingerprint are an overlap, and that output is there to stay.

@@ -5,7 +5,6 @@ import { messageOf } from '../api/errors.js';
 import type { KubeClient } from '../kube/client.js';
 import { hasStatus } from '../kube/error.js';
 import { WorkQueue } from '../kube/work-queue.js';
-import { bindingKeyOf } from '../rules/binding/output.js';
 import type { ClusterSpiffeId } from '../rules/item.js';
 import { Applier } from './apply.js';
 import { plan, type Step } from './plan.js';
@@ -53,7 +52,7 @@ export function reconcile({ client, cache, log, onError }: ReconcilerOptions, te
   function wakeAll(): void {
     for (const key of index.identities.keys()) queue.add(key);
     for (const output of index.items(CLUSTER_SPIFFE_IDS).values() as Iterable<ClusterSpiffeId>) {
-      if (output.owner !== undefined) queue.add(bindingKeyOf(output));
+      if (output.owner !== undefined) queue.add(index.ownerOf(output));
     }
   }
 
@@ -62,7 +61,7 @@ export function reconcile({ client, cache, log, onError }: ReconcilerOptions, te
       for (const identity of [before, after]) if (identity) queue.add(identity.binding.key);
       for (const key of peersToWake(before, after, index)) queue.add(key);
     },
-    outputChanged: (output) => queue.add(bindingKeyOf(output)),
+    outputChanged: (output) => queue.add(index.ownerOf(output)),
     servedChanged: wakeAll,
   };
   term.addEventListener('abort', () => (index.observer = undefined));

@@ -45,7 +45,7 @@ export function takeoverMismatch(
 }
 
 /** kleym wrote no namespace selector. The digest in the name tells its objects from ours that have drifted. */
-function isKleyms({ name, spec, deleting }: ClusterSpiffeId): boolean {
+export function isKleyms({ name, spec, deleting }: ClusterSpiffeId): boolean {
   return (
     !deleting &&
     spec !== undefined &&

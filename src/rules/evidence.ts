@@ -3,7 +3,7 @@ import { identify } from './binding/identity.js';
 import type { ObjectIndex } from './index/object-index.js';
 import type { Item } from './item.js';
 
-/** The places that rendering a binding reads, up to where it finds each reference. */
+/** The places that rendering a binding reads, up to where it finds each reference. A CRD may be newer than we know. */
 export function referencesOf(item: Item, index: ObjectIndex): Address[] {
   if (item.kind !== 'InferenceIdentityBinding') return [];
   const read: Address[] = [];
@@ -11,8 +11,7 @@ export function referencesOf(item: Item, index: ObjectIndex): Address[] {
     item,
     (resource, key) => {
       const { namespace } = item;
-      if (index.served(resource) !== false)
-        read.push({ resource, namespace, name: key.slice(namespace.length + 1) });
+      read.push({ resource, namespace, name: key.slice(namespace.length + 1) });
       return index.lookup(resource, key);
     },
     index.policy,

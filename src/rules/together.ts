@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { KubeObject } from '../api/object.js';
 import { BINDINGS, CLUSTER_SPIFFE_IDS } from '../api/resources.js';
 import { fieldProblem, malformed, toFindings, type Finding, type Problem } from './finding.js';
@@ -15,10 +16,10 @@ export interface Manifest {
 }
 
 /** Nothing for an object of another kind. */
-export function readManifest(object: unknown, namespace?: string): Manifest | undefined {
+export function readManifest(object: unknown, position: number, namespace?: string): Manifest | undefined {
   const resource = resourceOf(object);
   if (!resource) return undefined;
-  const item = readItem(resource, object, namespace);
+  const item = readItem(resource, withName(object as KubeObject, position), namespace);
   // Whether a pool or an objective is valid is for its own project's tools to say.
   if (resource !== BINDINGS && resource !== CLUSTER_SPIFFE_IDS) return { item, problems: [] };
   const problems = unknownFields(item, object);
@@ -29,14 +30,20 @@ export function readManifest(object: unknown, namespace?: string): Manifest | un
   if (apiVersion !== resource.apiVersion) {
     problems.push(fieldProblem('InvalidSpec', item, ['apiVersion'], `must be ${resource.apiVersion}.`));
   }
-  // A trailing dash is how a `generateName` ends.
-  if (item.spec && !isDnsSubdomain(item.name.replace(/-$/, ''))) {
+  if (item.spec && !isDnsSubdomain(item.name)) {
     invalid('name', 'must be 1 to 253 lower-case letters, digits, "-" and ".".');
   }
   if (resource.namespaced && !isDnsLabel(item.namespace)) {
     invalid('namespace', 'must be 1 to 63 lower-case letters, digits and "-".');
   }
   return { item, problems };
+}
+
+/** Each manifest with a `generateName` becomes an object of its own. */
+function withName(object: KubeObject, position: number): KubeObject {
+  const { name, generateName } = object.metadata ?? {};
+  if (name || typeof generateName !== 'string') return object;
+  return { ...object, metadata: { ...object.metadata, name: `${generateName}${position}` } };
 }
 
 /**
@@ -50,12 +57,28 @@ export function judgeTogether(manifests: readonly Manifest[], index: ObjectIndex
   return manifests.flatMap(({ item, problems }, position) => {
     // Conflicts are reported on the bindings, unless a pool or objective can bring them to stored ones.
     const isReference = item.kind === 'InferencePool' || item.kind === 'InferenceObjective';
-    const findings =
+    const before = replaced[position];
+    let findings =
       isReference && !hasStoredBindings
         ? toFindings(item, malformed(item))
-        : judge(item, replaced[position], index).findings;
+        : judge(item, before, index).findings;
+    // The webhook passes an update that leaves the spec alone.
+    if (before?.spec && isDeepStrictEqual(withDefaults(before), withDefaults(item))) {
+      findings = findings.map((finding) => ({ ...finding, severity: 'warning' }));
+    }
     return problems.length > 0 ? [...toFindings(item, problems), ...findings] : findings;
   });
+}
+
+/** A stored binding may have what the mutating webhook added to its manifest. */
+function withDefaults(item: Item): unknown {
+  if (item.kind !== 'InferenceIdentityBinding' || !item.spec) return item.spec;
+  const { containerDiscriminator: container } = item.spec;
+  return {
+    mode: 'PerObjective',
+    ...item.spec,
+    containerDiscriminator: container && { type: 'ContainerName', ...container },
+  };
 }
 
 /** The findings on everything that is stored. */

@@ -3,6 +3,8 @@ import type { Policy } from '../../rules/policy.js';
 
 export interface TargetInput {
   identities: readonly Rendered[];
+  /** With those that `--binding` left out, so that it changes no name. */
+  all: readonly Rendered[];
   policy: Policy;
   /** The value of the one flag that the format needs. */
   argument: string;

@@ -33,11 +33,12 @@ export function* rivals(
 
 /**
  * Whether a write brings a conflict about. One that was stored already blocks nothing, unless the write
- * completes a dormant binding and so turns it against a healthy one.
+ * completes a dormant twin of a healthy binding, which would revoke both.
  */
 export function isNew(code: ConflictCode, a: Change, b: Change): boolean {
   if (!a.before?.selection || !b.before?.selection) return true;
   if (relate(a.before.selection, b.before.selection) !== code) return true;
+  if (code !== 'IdentityCollision') return false;
   return a.after.complete && b.after.complete && a.before.complete !== b.before.complete;
 }
 

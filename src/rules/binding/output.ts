@@ -80,7 +80,7 @@ export function ownerKey({ namespace, name }: Omit<Address, 'resource'>): string
   return `${namespace}/${nameLabel(name)}`;
 }
 
-/** The key of the binding that a managed object belongs to. Only the hint holds a long name whole. */
+/** The binding that a managed object says it belongs to. Only the hint holds a long name whole. */
 export function bindingKeyOf({ owner = '', spec }: ClusterSpiffeId): string {
   const [namespace = '', name = ''] = spec?.hint?.split('/') ?? [];
   return ownerKey({ namespace, name }) === owner ? `${namespace}/${name}` : owner;

@@ -23,7 +23,9 @@ export function missingPrerequisites(identity: Identity, index: ObjectIndex): Pr
       const crds = target.resources.map(({ name }) => name).join(' or ');
       problems.push({ code: noCrd, field, message: `${subject}, whose CRD is missing. Install ${crds}.` });
     } else {
-      const message = `${subject}, which was not found. It has no identity until the ${noun} is created.`;
+      const [only, ...more] = target.resources;
+      const where = more.length === 0 ? ` in the group ${only?.group}` : '';
+      const message = `${subject}, which was not found${where}. It has no identity until the ${noun} is created.`;
       problems.push({ code: notFound, field, message });
     }
   }

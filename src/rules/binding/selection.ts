@@ -33,13 +33,10 @@ export function finalSelectors(
   if (container) {
     selectors.add((container.type === 'ContainerName' ? CONTAINER_NAME : CONTAINER_IMAGE) + container.value);
   }
-  return [...selectors].sort(byBytes);
-}
-
-/** JavaScript orders by UTF-16 unit, which differs from UTF-8's order only once surrogates appear. */
-function byBytes(a: string, b: string): number {
-  if (/[\ud800-\udfff]/.test(a + b)) return Buffer.compare(Buffer.from(a), Buffer.from(b));
-  return a < b ? -1 : 1;
+  const sorted = [...selectors].sort();
+  // JavaScript orders by UTF-16 unit, which differs from UTF-8's order only once surrogates appear.
+  if (!sorted.some((selector) => /[\ud800-\udfff]/.test(selector))) return sorted;
+  return sorted.sort((a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b)));
 }
 
 export function select(

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { keyOf, type Address } from '../../api/object.js';
 import { INPUTS, type Resource } from '../../api/resources.js';
 import { competes, identify, type Identity } from '../binding/identity.js';
-import { ownerKey, selectionKey } from '../binding/output.js';
+import { bindingKeyOf, ownerKey, selectionKey } from '../binding/output.js';
 import type { Lookup } from '../binding/references.js';
 import type { Binding, ClusterSpiffeId, Federation, Item, Objective, Pool } from '../item.js';
 import type { Policy } from '../policy.js';
@@ -33,6 +33,8 @@ export class ObjectIndex {
   readonly #items = new Map(INPUTS.map((resource) => [resource, new Map<string, Item>()]));
   readonly #served = new Map<Resource, boolean>();
   readonly #identities = new Map<string, Identity>();
+  /** Binding keys by `ownerKey`, for the names that are too long for a label. */
+  readonly #longKeys = new Map<string, string>();
   readonly #selections = new Map<string, SelectionIndex>();
   /** By the name that a binding refers to, whether or not that object exists. */
   readonly #dependents = {
@@ -66,6 +68,15 @@ export class ObjectIndex {
 
   dependents({ kind, key }: Pool | Objective): Iterable<Identity> {
     return this.#dependents[kind].get(key);
+  }
+
+  outputsOf(binding: Address): ClusterSpiffeId[] {
+    return [...this.outputsByOwner.get(ownerKey(binding))];
+  }
+
+  /** The key of an output's binding, even when its hint has drifted. */
+  ownerOf(output: ClusterSpiffeId): string {
+    return this.#longKeys.get(output.owner ?? '') ?? bindingKeyOf(output);
   }
 
   /** Whether the cluster has this CRD. Unknown when the objects come from files. */
@@ -125,6 +136,9 @@ export class ObjectIndex {
 
   #fileIdentity(identity: Identity, action: 'add' | 'delete'): void {
     const { binding, pool, objective, spiffeId } = identity;
+    const owner = ownerKey(binding);
+    if (action === 'delete') this.#longKeys.delete(owner);
+    else if (owner !== binding.key) this.#longKeys.set(owner, binding.key);
     if (pool) this.#dependents.InferencePool[action](pool.key, identity);
     if (objective) this.#dependents.InferenceObjective[action](objective.key, identity);
     if (spiffeId && !binding.deleting) this.bySpiffeId[action](spiffeId, identity);
@@ -143,9 +157,5 @@ export class ObjectIndex {
     this.outputsByOwner[action](item.owner, item);
     if (item.spec) this.outputsBySelection[action](selectionKey(item.spec), item);
     this.observer?.outputChanged(item);
-  }
-
-  outputsOf(binding: Address): ClusterSpiffeId[] {
-    return [...this.outputsByOwner.get(ownerKey(binding))];
   }
 }

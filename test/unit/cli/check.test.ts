@@ -24,6 +24,13 @@ it.each([
   [0, 'a warning', WARNED, []],
   [1, 'a warning under --strict', WARNED, ['--strict']],
   [1, 'an error', COLLIDING, []],
+  [
+    1,
+    'two manifests with one generateName',
+    `${WARNED}---\n${WARNED}`.replaceAll('name: early\nspec', 'generateName: a-\nspec'),
+    [],
+  ],
+  [1, 'a name that ends in a dash', WARNED.replace('name: early', 'name: early-'), []],
   [0, 'an error under --enforcement=warn', COLLIDING, ['--enforcement=warn']],
   [2, 'a missing path', SOUND, ['missing.yaml']],
   [2, 'an unknown flag', SOUND, ['--nonsense']],

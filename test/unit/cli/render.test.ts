@@ -70,6 +70,14 @@ it('cuts long names to 63 characters, without a doubled dash, and keeps them apa
   expect(second.metadata.labels).not.toEqual(first.metadata.labels);
 });
 
+it('gives a binding the same name under --binding, when two names clash', async () => {
+  const clashing = ['a.b', 'a-b'].map((name, n) =>
+    binding('llm', name, { objectiveRef: { name: 'chat' }, ...container(`c${n}`) }),
+  );
+  const objects = [pool('llm', 'vllm'), objective('llm', 'chat'), ...clashing];
+  expect(await manifests(objects, '--binding=llm/a.b')).toEqual([(await manifests(objects))[1]]);
+});
+
 it('pins an AWS trust policy to the exact IDs and the anchor', async () => {
   const { Version, Statement } = await json(
     many(2),

@@ -49,6 +49,7 @@ it.each([
     `just text\n---\n[1]\n---\nkind: ConfigMap\ndata: {a: "{{ .Values.x }}"}\n---\n${CLEAN}`,
   ],
   ['a directive', `%YAML 1.1\n---\n${CLEAN}`],
+  ['joined files with a directive', `${poolText}%YAML 1.1\n---\n${bindingText}`],
   ['an export', stringify({ apiVersion: 'v1', kind: 'List', items: exported })],
   ['a JSON List', JSON.stringify({ kind: 'List', items: objects }, null, '\t')],
   ['a stream of JSON', objects.map((each) => JSON.stringify(each, null, 2)).join('\n')],

@@ -50,6 +50,25 @@ it('does not wait for an overlapping output that is there to stay', () => {
   expect(steps(index, 'b')).toEqual(['issue', 'report']);
 });
 
+it('reads a pool live before it revokes, even when its CRD seems to be gone', () => {
+  const index = issued(...bound('llm', 'a'));
+  const vllm = item(pool('llm', 'vllm'));
+  index.remove(vllm);
+  index.setServed(vllm.resource, false);
+  const confirm: any = plan('llm/a', index, new Date(0)).find(({ type }) => type === 'confirm');
+  expect(confirm.addresses).toContainEqual({ resource: vllm.resource, namespace: 'llm', name: 'vllm' });
+});
+
+it('repairs the hint of a binding with a long name in place', () => {
+  const name = 'a'.repeat(70);
+  const index = issued(...bound('llm', name));
+  const [output] = index.outputsOf(item(binding('llm', name)));
+  const drifted: any = { ...output, spec: { ...output.spec, hint: 'other' } };
+  index.put(drifted);
+  expect(index.ownerOf(drifted)).toBe(`llm/${name}`);
+  expect(steps(index, name)).toEqual(['issue', 'report']);
+});
+
 it('counts only bindings that render fully as members of a collision', () => {
   const index = issued(...bound('llm', 'a'));
   index.put(item(binding('llm', 'dormant')));

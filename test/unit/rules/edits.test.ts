@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { judge } from '../../../src/rules/judge.js';
+import { judgeTogether, readManifest } from '../../../src/rules/together.js';
 import { indexOf, item } from '../../support/items.js';
 import {
   binding,
@@ -32,6 +33,25 @@ it('lets an edit pass an overlap that was already stored', () => {
     write(overlapping, binding('llm', 'wide', { spiffeIDTemplate: 'spiffe://example.org/ns/llm/new' })),
   ).toEqual(['warning IdentityOverlap']);
   expect(write(overlapping, pool('llm', 'gpu', { app: 'vllm', tier: 'tpu' }))).toEqual([]);
+});
+
+it('lets the objective of a binding in a stored overlap be created again', () => {
+  const stored = overlapping.filter(
+    ({ kind, metadata }) => kind !== 'InferenceObjective' || metadata.name !== 'narrow',
+  );
+  expect(write(stored, objective('llm', 'narrow', 'gpu'))).toEqual([]);
+});
+
+it('only warns of a manifest whose spec is stored already, as the webhook passes it', () => {
+  const foreign = { spiffeIDTemplate: 'spiffe://example.org/legacy' };
+  const severities = (spec) => {
+    const index = indexOf([vllm, ...bound('llm', 'a', { ...foreign, mode: 'PerObjective' })]);
+    return judgeTogether([readManifest(binding('llm', 'a', spec), 0)!], index).map(
+      ({ severity }) => severity,
+    );
+  };
+  expect(severities(foreign)).toEqual(['warning']);
+  expect(severities({ ...foreign, ...container('other') })).toEqual(['error']);
 });
 
 it('denies an edit that turns a stored overlap into a collision', () => {
