@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { KubeObject } from '../api/object.js';
 import { BINDINGS, CLUSTER_SPIFFE_IDS } from '../api/resources.js';
-import { fieldProblem, malformed, toFindings, type Finding, type Problem } from './finding.js';
+import { fieldProblem, isError, malformed, toFindings, type Finding, type Problem } from './finding.js';
 import type { ObjectIndex } from './index/object-index.js';
 import { readItem, resourceOf, type Item } from './item.js';
 import { judge } from './judge.js';
@@ -54,20 +54,29 @@ export function judgeTogether(manifests: readonly Manifest[], index: ObjectIndex
   const replaced = manifests.map(({ item }) => index.get(item));
   const hasStoredBindings = index.items(BINDINGS).size > 0;
   index.putAll(manifests.map(({ item }) => item));
-  return manifests.flatMap(({ item, problems }, position) => {
-    // Conflicts are reported on the bindings, unless a pool or objective can bring them to stored ones.
-    const isReference = item.kind === 'InferencePool' || item.kind === 'InferenceObjective';
+  const all = manifests.flatMap(({ item, problems }, position) => {
     const before = replaced[position];
-    let findings =
-      isReference && !hasStoredBindings
-        ? toFindings(item, malformed(item))
-        : judge(item, before, index).findings;
+    let findings = hasStoredBindings ? judge(item, before, index).findings : judgeAtRest(item, before, index);
     // The webhook passes an update that leaves the spec alone.
     if (before?.spec && isDeepStrictEqual(withDefaults(before), withDefaults(item))) {
       findings = findings.map((finding) => ({ ...finding, severity: 'warning' }));
     }
     return problems.length > 0 ? [...toFindings(item, problems), ...findings] : findings;
   });
+  // A pool or objective answers only for the bindings that are not refused themselves.
+  const refused = new Set(all.filter(isError).map(({ object }) => object));
+  return all.filter(
+    ({ object, related }) => !isReference(object) || !related.some((each) => refused.has(each)),
+  );
+}
+
+function isReference({ kind }: Item): boolean {
+  return kind === 'InferencePool' || kind === 'InferenceObjective';
+}
+
+/** Leaves out what a pool or objective does to its bindings, which are judged themselves. */
+function judgeAtRest(item: Item, before: Item | undefined, index: ObjectIndex): readonly Finding[] {
+  return isReference(item) ? toFindings(item, malformed(item)) : judge(item, before, index).findings;
 }
 
 /** A stored binding may have what the mutating webhook added to its manifest. */
@@ -83,5 +92,5 @@ function withDefaults(item: Item): unknown {
 
 /** The findings on everything that is stored. */
 export function audit(items: Iterable<Item>, index: ObjectIndex): Finding[] {
-  return [...items].flatMap((item) => (item.deleting ? [] : judge(item, undefined, index).findings));
+  return [...items].flatMap((item) => (item.deleting ? [] : judgeAtRest(item, undefined, index)));
 }

@@ -40,6 +40,7 @@ describeCluster('check, beside a cluster', {}, (cluster) => {
 
   it('catches two new colliding bindings, which a server-side dry run cannot', async () => {
     const ns = await cluster.namespace();
+    await cluster.api.store(...bound(ns, 'bystander', container('other')));
     const objects = [...bound(ns, 'a'), ...bound(ns, 'b')];
     expect((await cluster.kubectl('apply --dry-run=server -f -', ...objects)).code).toBe(0);
     const { code, findings } = await check(['--cluster', '-'], ...objects);
