@@ -1,16 +1,17 @@
-import type { Logger } from 'pino';
 import { findInput } from '../api/resources.js';
 import { clip } from '../rules/text.js';
+import type { Log } from '../telemetry/log.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import type { Decision } from './decision.js';
 import type { AdmissionRequest } from './review.js';
 
-export type Audit = (request: AdmissionRequest, decision: Decision, durationMs: number) => void;
+/** Resolves once the line is written, so that no answer has to leave before it. */
+export type Audit = (request: AdmissionRequest, decision: Decision, durationMs: number) => Promise<void>;
 
 /** One line and one count for every validation. The line names the object, and never holds it. */
-export function createAudit(log: Logger, metrics: Metrics): Audit {
+export function createAudit({ logger, written }: Log, metrics: Metrics): Audit {
   // A quieter --log-level must not switch off the audit trail.
-  const trail = log.child({}, { level: 'info' });
+  const trail = logger.child({}, { level: 'info' });
   return (request, { decision, codes, peers, fingerprint }, durationMs) => {
     const { uid, operation, kind, namespace, object } = request;
     const name = request.name || object?.metadata?.name;
@@ -35,5 +36,6 @@ export function createAudit(log: Logger, metrics: Metrics): Audit {
     );
     const known = findInput(kind.group ?? '', kind.kind)?.kind ?? 'other';
     metrics.verdict({ kind: known, operation, decision, code: codes[0] ?? 'none' }, durationMs / 1000);
+    return written();
   };
 }

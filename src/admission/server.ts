@@ -70,7 +70,7 @@ export function createWebhook(options: WebhookOptions): FastifyInstance<Server> 
   route('/validate', async (request, url) => {
     const began = performance.now();
     const decision = await validate(request, budgetOf(url), gate);
-    audit(request, decision, performance.now() - began);
+    await audit(request, decision, performance.now() - began);
     return toResponse(request.uid, decision);
   });
 

@@ -10,7 +10,7 @@ import { ServingTls } from '../certs/serving.js';
 import { abortable, pause } from '../kube/async.js';
 import { createHealthServer } from '../telemetry/health.js';
 import { observeIndex } from '../telemetry/index-gauges.js';
-import { createLogger } from '../telemetry/log.js';
+import { createLog, type Log } from '../telemetry/log.js';
 import { Metrics } from '../telemetry/metrics.js';
 import type { Runtime, ServeFlags } from './backend.js';
 import { defaultClass } from './flags.js';
@@ -25,7 +25,8 @@ export async function serve(flags: ServeFlags): Promise<void> {
 
   const [drain, stop] = [new AbortController(), new AbortController()];
   setMaxListeners(0, drain.signal, stop.signal);
-  const log = createLogger(flags.logLevel);
+  const output = createLog(flags.logLevel);
+  const log = output.logger;
   const runtime = {
     flags,
     log,
@@ -38,7 +39,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
   for (const signal of ['SIGTERM', 'SIGINT']) process.once(signal, () => drain.abort());
   process.on('unhandledRejection', (error) => log.error({ err: error }, 'internal error'));
 
-  const close = await abortable(start(runtime), drain.signal).catch((error: unknown) => {
+  const close = await abortable(start(runtime, output), drain.signal).catch((error: unknown) => {
     if (!drain.signal.aborted) throw error;
   });
   if (close) {
@@ -54,7 +55,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
 }
 
 /** Resolves once we listen, with the function that ends it. */
-async function start(runtime: Runtime): Promise<() => Promise<unknown>> {
+async function start(runtime: Runtime, output: Log): Promise<() => Promise<unknown>> {
   const { flags, log, metrics, tls, draining, stopped } = runtime;
   const host = flags.host ?? (flags.state ? '127.0.0.1' : '0.0.0.0');
   let isReady: (() => boolean) | undefined;
@@ -79,7 +80,7 @@ async function start(runtime: Runtime): Promise<() => Promise<unknown>> {
     clientId: flags.clientId,
     gate: { judge: backend.judge, owner: backend.owner, enforcement: flags.enforcement, log },
     defaults,
-    audit: createAudit(log, metrics),
+    audit: createAudit(output, metrics),
     isDraining: () => draining.aborted,
   });
   tls.attach(webhook.server);

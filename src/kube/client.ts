@@ -39,7 +39,7 @@ const PATCH_TYPES = {
 };
 
 /** Small enough that parsing and indexing one page never holds up a verdict for long. */
-const PAGE_SIZE = 500;
+const PAGE_SIZE = 250;
 
 export class KubeClient {
   readonly #send: Transport;

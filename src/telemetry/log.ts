@@ -1,14 +1,27 @@
 import { destination, pino, stdTimeFunctions, type Logger } from 'pino';
 
-/** JSON lines on standard output. Writes are synchronous, so no answer leaves before its audit line. */
-export function createLogger(level: string): Logger {
-  return pino(
-    {
-      level,
-      base: undefined,
-      timestamp: stdTimeFunctions.isoTime,
-      formatters: { level: (label) => ({ level: label }) },
-    },
-    destination({ sync: true }),
-  );
+export interface Log {
+  logger: Logger;
+  /** Resolves once every line so far is on standard output. */
+  written: () => Promise<void>;
+}
+
+/** JSON lines on standard output. Those of one turn of the event loop share one write. */
+export function createLog(level: string): Log {
+  const output = destination({ sync: true });
+  let lines = '';
+  let pending = Promise.resolve();
+  function flush(): void {
+    if (lines) output.write(lines);
+    lines = '';
+  }
+  function write(line: string): void {
+    if (!lines) pending = new Promise((resolve) => setImmediate(() => resolve(flush())));
+    lines += line;
+  }
+  process.on('exit', flush);
+
+  const formatters = { level: (label: string): object => ({ level: label }) };
+  const logger = pino({ level, base: undefined, timestamp: stdTimeFunctions.isoTime, formatters }, { write });
+  return { logger, written: () => pending };
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { describe, malformed, type Problem } from '../finding.js';
 import { take } from '../index/multimap.js';
 import type { ObjectIndex } from '../index/object-index.js';
@@ -30,8 +31,10 @@ function changesOf(item: Pool | Objective, old: Item | undefined, index: ObjectI
   }
   const [withOld, withNew] = [seeing(old), seeing(item)];
   const changes = new Map<string, Change>();
-  for (const { binding } of index.dependents(item)) {
-    const before = identify(binding, withOld, index.policy);
+  const isIndexed = isDeepStrictEqual(old?.spec, index.get(item)?.spec);
+  for (const indexed of index.dependents(item)) {
+    const { binding } = indexed;
+    const before = isIndexed ? indexed : identify(binding, withOld, index.policy);
     changes.set(binding.key, { before, after: identify(binding, withNew, index.policy) });
   }
   return changes;
