@@ -3,6 +3,7 @@ WORKDIR /app
 COPY package.json package-lock.json tsconfig.json ./
 RUN npm ci --ignore-scripts
 COPY src ./src
+COPY scripts/bundle.js ./scripts/
 RUN npm run build
 RUN npm ci --omit=dev --ignore-scripts
 
@@ -16,5 +17,5 @@ COPY --from=build /app/dist ./dist
 # Numeric, so that the kubelet can verify runAsNonRoot.
 USER 65532:65532
 EXPOSE 9443 8081
-ENTRYPOINT ["node", "/app/dist/cli/main.js"]
+ENTRYPOINT ["node", "/app/dist/bin/svidgate.js"]
 CMD ["serve"]

@@ -5,10 +5,13 @@ import { MAIN, ROOT, run, succeed, tempFolder } from '../test/support/process.js
 import { alternate, figure, ratioRow, timed, type Row } from './measure.js';
 import { population } from './shapes.js';
 
+// Reading extra certificates would triple the time of a bare `node`, and flatter us.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 const node =
   (...args: string[]) =>
   (): Promise<number> =>
-    timed(() => succeed(run(process.execPath, args)));
+    timed(() => succeed(run(process.execPath, args, { env })));
 
 export async function* check(): AsyncGenerator<Row> {
   const startUp = await alternate(21, [node(MAIN, 'check', join(ROOT, 'examples')), node('-e', '0')]);
@@ -23,7 +26,7 @@ export async function* check(): AsyncGenerator<Row> {
         .map((object) => stringify(object))
         .join('---\n'),
     );
-    const times = await alternate(3, [
+    const times = await alternate(size > 10_000 ? 1 : 3, [
       node(MAIN, 'check', file, '--strict'),
       node(join(import.meta.dirname, 'baselines/parse-only.js'), file),
     ]);

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { Api, must } from '../test/support/api.js';
 import { condition, outputs } from '../test/support/inspect.js';
 import { binding, bound, onPool, pool } from '../test/support/objects.js';
@@ -19,24 +20,29 @@ async function onRig<T>(work: (rig: Rig) => Promise<T>): Promise<T> {
 }
 
 export async function* memory(): AsyncGenerator<Row> {
-  const peaks = await onRig(async (rig) => {
-    const found: number[] = [];
-    for (const step of [1, 2]) {
-      await rig.fill(population(10_000, 10, `s${step}`));
-      // One leader does the work, and a second finds it done and lists all of it.
-      for (let turn = 0; turn < 2; turn++) {
-        const replica = await lead(rig);
-        await rig.untilBindings(replica, 'Reconciled', step * 10_000);
-        const began = performance.now();
-        await eventually(() => performance.now() - began > 5000);
-        found[step - 1] = Math.max(found[step - 1] ?? 0, peakMemory(replica));
-        await replica.stop('SIGTERM');
-      }
-    }
-    return found;
-  });
-  yield limitRow('Peak memory of the leader: 10,000 bindings, objectives and outputs', peaks[0], 'MiB', 256);
-  yield ratioRow('The same at 20,000, against 10,000', peaks.toReversed(), 'MiB', '≤', 2);
+  const rig = await new Rig().prepare();
+  try {
+    const first = await peakOfLeader(rig, 1);
+    yield limitRow('Peak memory of the leader: 10,000 bindings, objectives and outputs', first, 'MiB', 256);
+    yield ratioRow('The same at 20,000, against 10,000', [await peakOfLeader(rig, 2), first], 'MiB', '≤', 2);
+  } finally {
+    await rig.stop();
+  }
+}
+
+/** Adds 10,000 bindings. One leader does the work, and a second finds it done and lists all of it. */
+async function peakOfLeader(rig: Rig, step: number): Promise<number> {
+  await rig.fill(population(10_000, 10, `s${step}`));
+  let peak = 0;
+  for (let turn = 0; turn < 2; turn++) {
+    const replica = await lead(rig);
+    await rig.untilBindings(replica, 'Reconciled', step * 10_000);
+    // Its first pass over the bindings is part of the peak.
+    await setTimeout(5000);
+    peak = Math.max(peak, peakMemory(replica));
+    await replica.stop('SIGTERM');
+  }
+  return peak;
 }
 
 export async function* reconciler(): AsyncGenerator<Row> {

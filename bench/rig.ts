@@ -50,7 +50,7 @@ export class Rig extends Cluster {
     await eventually(
       async () => (await replica.metric(`svidgate_bindings{reason="${reason}"}`)) === count,
       900,
-      100,
+      250,
     );
   }
 }

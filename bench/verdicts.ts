@@ -79,7 +79,7 @@ async function rates(replica: Replica, sets: string[][]): Promise<number[]> {
   const contenders = [...sets.map((bodies) => [replica.port, bodies] as const), [port, sets[0]] as const].map(
     ([target, bodies]) =>
       async () =>
-        (await load(target, bodies, 16, 15_000)).rate,
+        (await load(target, bodies, 16, 10_000)).rate,
   );
   await alternate(1, contenders);
   return alternate(5, contenders).finally(() => server.stop());

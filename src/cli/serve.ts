@@ -1,5 +1,6 @@
 import { once, setMaxListeners } from 'node:events';
 import type { AddressInfo } from 'node:net';
+import { setFlagsFromString } from 'node:v8';
 import type { FastifyInstance, RawServerDefault } from 'fastify';
 import { createAudit } from '../admission/audit.js';
 import { drainer } from '../admission/drain.js';
@@ -23,6 +24,8 @@ export async function serve(flags: ServeFlags): Promise<void> {
   if (flags.injectCaFile && !flags.tlsDir) throw new Error('--inject-ca-file needs --tls-dir');
   if (flags.clientId && !flags.clientCa) throw new Error('--client-id needs --client-ca');
 
+  // Where memory is plentiful, V8 lets garbage grow to several times the cache before it collects.
+  setFlagsFromString('--heap-growing-percent=30');
   const [drain, stop] = [new AbortController(), new AbortController()];
   setMaxListeners(0, drain.signal, stop.signal);
   const output = createLog(flags.logLevel);
