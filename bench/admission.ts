@@ -98,10 +98,11 @@ async function* creates(rig: Rig): AsyncGenerator<Row> {
   const turn = (target: Replica | undefined, measure: () => Promise<number>) => async (): Promise<number> => {
     replica.child.kill(target ? 'SIGCONT' : 'SIGSTOP');
     const stored = 10_000 + 9000 - fresh.length;
-    if (target)
+    if (target) {
       await eventually(
         async () => (await replica.metric(`svidgate_cache_objects{resource="${BINDINGS}"}`)) === stored,
       );
+    }
     await rig.routeTo(target);
     await inParallel(32, 16, create);
     return measure();

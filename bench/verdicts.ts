@@ -72,8 +72,9 @@ async function load(
 async function rates(replica: Replica, sets: string[][]): Promise<number[]> {
   for (const [position, [body]] of sets.entries()) {
     const { response } = (await call(`${replica.url}/validate`, { ca: pem('ca.crt') }, body)).body;
-    if (response.allowed !== (position === 0) || response.warnings)
+    if (response.allowed !== (position === 0) || response.warnings) {
       throw new Error(`unexpected verdict: ${JSON.stringify(response)}`);
+    }
   }
   const { server, port } = await startAlwaysAllow(pem('tls.crt'), pem('tls.key'));
   const contenders = [...sets.map((bodies) => [replica.port, bodies] as const), [port, sets[0]] as const].map(
@@ -117,17 +118,19 @@ export async function* verdicts(): AsyncGenerator<Row> {
       const result = await rates(replica, [allowed, denied]);
       yield* rateRows(`${figure(size)} bindings, ${name}`, result);
       if (perPool === 10) groups.push({ label: `${figure(size)} bindings`, values: result });
-      if (perPool === 10 && size > 100)
+      if (perPool === 10 && size > 100) {
         yield {
           what: `Peak memory with --state: ${figure(size)} bindings, ${name}`,
           svidgate: figure(peakMemory(replica), 'MiB'),
         };
+      }
       kept.push({ replica, bodies: allowed.flatMap((body, n) => [body, denied[n]]) });
     }
     const samples: number[][] = [[], []];
     for (let round = 0; round < 5; round++) {
-      for (const [position, { replica, bodies }] of [kept[2], kept[0]].entries())
+      for (const [position, { replica, bodies }] of [kept[2], kept[0]].entries()) {
         samples[position].push(...(await load(replica.port, bodies, 1, 4000)).times);
+      }
     }
     yield ratioRow(`Median verdict at 100,000 against 100: ${name}`, samples.map(median), 'ms', '≤', 1.25);
     yield ratioRow(

@@ -128,9 +128,10 @@ async function misfortune(): Promise<void> {
       continue;
     }
     if (fault === 'mute') proxies[victim].muted = () => true;
-    else
+    else {
       proxies[victim].fault = ({ isWatch }): Fault =>
         (fault === 410 ? isWatch : random.chance(0.3)) ? fault : undefined;
+    }
     if (fault === 410) proxies[victim].endWatches();
     await delay(2000);
     proxies[victim].heal();
@@ -141,8 +142,9 @@ try {
   await Promise.all([work(), work(), work(), work(), misfortune()]);
   const promised = (text: string): boolean => !excused.has(text.split('/')[0]);
   problems.push(...conflictsAmong(await snapshot()).filter(promised));
-  for (const ns of namespaces.filter(promised))
+  for (const ns of namespaces.filter(promised)) {
     problems.push(...(await events(cluster.api, ns)).map((event) => `${ns}/${event}`));
+  }
 
   console.log('Waiting for the reconciler and the ledger to settle…');
   await eventually(
@@ -159,8 +161,9 @@ try {
     2000,
   );
 
-  for (const [what, times] of [...tally].sort(([a], [b]) => a.localeCompare(b)))
+  for (const [what, times] of [...tally].sort(([a], [b]) => a.localeCompare(b))) {
     console.log(`${String(times).padStart(7)}  ${what}`);
+  }
   console.log(
     `${writes} writes in ${namespaces.length} namespaces, of which ${excused.size} had a write fail open.`,
   );

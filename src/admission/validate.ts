@@ -30,8 +30,9 @@ export interface Gate {
 export async function validate(request: AdmissionRequest, budgetMs: number, gate: Gate): Promise<Decision> {
   if (request.operation !== 'CREATE' && request.operation !== 'UPDATE') return ALLOW;
   const resource = findInput(request.kind.group ?? '', request.kind.kind);
-  if (!resource)
+  if (!resource) {
     return { ...ALLOW, warnings: [`svidgate has no rules for the kind ${quote(request.kind.kind)}`] };
+  }
 
   let decision: Decision;
   try {

@@ -44,8 +44,9 @@ export class ClusterCache {
     const running = others.map((resource) => this.#reflector(resource).run(signal));
     // Bindings come after their references, so that each is rendered once.
     const references = SELECTING.filter((resource) => resource !== BINDINGS);
-    while (!signal.aborted && references.some((each) => this.index.served(each) === undefined))
+    while (!signal.aborted && references.some((each) => this.index.served(each) === undefined)) {
       await pause(5, signal);
+    }
     await Promise.all([...running, this.#reflector(BINDINGS).run(signal)]);
   }
 
@@ -125,7 +126,8 @@ export class ClusterCache {
 
   #bury({ uid }: Item): void {
     this.#tombstones.add(uid);
-    if (this.#tombstones.size > MAX_TOMBSTONES)
+    if (this.#tombstones.size > MAX_TOMBSTONES) {
       this.#tombstones.delete(this.#tombstones.values().next().value ?? '');
+    }
   }
 }

@@ -23,7 +23,8 @@ export async function loadSnapshot(client: KubeClient): Promise<Snapshot> {
 
 async function listItems(client: KubeClient, resource: Resource): Promise<Item[]> {
   const items: Item[] = [];
-  for await (const page of client.list({ resource }))
+  for await (const page of client.list({ resource })) {
     items.push(...page.items.map((object) => readItem(resource, object)));
+  }
   return items;
 }

@@ -51,8 +51,9 @@ export async function follow<T>(
     while (!signal.aborted) {
       await pause(POLL_MS, signal);
       await poll().catch((error: unknown) => {
-        if (messageOf(error) !== lastError)
+        if (messageOf(error) !== lastError) {
           log.warn({ error: messageOf(error) }, 'keeping the last good certificate');
+        }
         lastError = messageOf(error);
       });
     }

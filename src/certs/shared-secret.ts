@@ -62,8 +62,9 @@ export class SharedSecret {
     if (wanted !== stored) return this.#store(wanted, secret, signal);
 
     await this.#bundles.update((current) => bundleFor(wanted, this.#serving, current), signal);
-    if (this.#published.ca !== wanted.ca.cert)
+    if (this.#published.ca !== wanted.ca.cert) {
       this.#published = { ca: wanted.ca.cert, at: performance.now() };
+    }
     const isNewCa = this.#serving !== undefined && this.#serving.ca.cert !== wanted.ca.cert;
     if (isNewCa && performance.now() - this.#published.at < TRUST_DELAY_MS) return;
     if (this.#serving?.leaf.cert !== wanted.leaf.cert) this.options.serve(wanted.leaf);
@@ -79,13 +80,13 @@ export class SharedSecret {
       entries.map(([name, pem]) => [name, Buffer.from(pem).toString('base64')]),
     );
     const fresh: Secret = { metadata: {}, type: 'kubernetes.io/tls', data };
-    if (over)
+    if (over) {
       await client.patch(
         address,
         { metadata: { resourceVersion: over.metadata.resourceVersion }, data },
         { signal },
       );
-    else await client.claim(address, fresh, signal);
+    } else await client.claim(address, fresh, signal);
     log.info({ secret: address.name }, 'certificates stored');
   }
 }

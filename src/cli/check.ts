@@ -33,10 +33,12 @@ const FORMATS = {
 };
 
 export async function check(paths: string[], flags: CheckFlags): Promise<void> {
-  if (paths.length === 0 && !flags.cluster)
+  if (paths.length === 0 && !flags.cluster) {
     throw new Error('check needs a path, - for standard input, or --cluster');
-  if ((flags.kubeconfig ?? flags.context) && !flags.cluster)
+  }
+  if ((flags.kubeconfig ?? flags.context) && !flags.cluster) {
     throw new Error('--kubeconfig and --context need --cluster');
+  }
   const live = flags.cluster
     ? await (await import('./live.js')).readCluster(flags, toPolicy(flags))
     : undefined;
@@ -51,8 +53,9 @@ export async function check(paths: string[], flags: CheckFlags): Promise<void> {
 
   const stored = paths.length === 0 ? live?.items : undefined;
   const objects = (stored ?? sources.manifests).length;
-  if (objects === 0 && sources.failures.length === 0)
+  if (objects === 0 && sources.failures.length === 0) {
     say('found no binding, pool, objective or ClusterSPIFFEID to check');
+  }
   const findings = (stored ? audit(stored, index) : judgeTogether(sources.manifests, index))
     .map((finding) => place(finding, sources))
     .map((finding) =>

@@ -23,8 +23,9 @@ export interface ExplainFlags extends PolicyFlags, ClusterFlags {
 export async function explainBinding(key: string, paths: string[], flags: ExplainFlags): Promise<void> {
   const { manifests } = await readAllSources(paths, { namespace: flags.namespace });
   const usesCluster = flags.cluster || paths.length === 0;
-  if ((flags.kubeconfig ?? flags.context) && !usesCluster)
+  if ((flags.kubeconfig ?? flags.context) && !usesCluster) {
     throw new Error('with a path, --kubeconfig and --context need --cluster');
+  }
   const live = usesCluster
     ? await (await import('./live.js')).readCluster(flags, toPolicy(flags))
     : undefined;
@@ -32,8 +33,9 @@ export async function explainBinding(key: string, paths: string[], flags: Explai
   index.putAll(manifests.map(({ item }) => item));
 
   const identity = index.identities.get(key);
-  if (!identity)
+  if (!identity) {
     throw new Error(`there is no binding ${quote(key)}.${suggest(key, index.identities.keys())}`);
+  }
   const { binding } = identity;
   const inFile = toFindings(binding, manifests.find(({ item }) => item === binding)?.problems ?? []);
   const explanation = explain(identity, [...inFile, ...judge(binding, undefined, index).findings]);
@@ -47,8 +49,9 @@ async function readWorkloads(binding: Binding, { client, index }: Live): Promise
   for await (const { items } of client.list<Pod>({ resource: PODS, namespace })) pods.push(...items);
 
   const own = await client.get({ resource: NAMESPACES, namespace: '', name: namespace }).catch(ignoring(403));
-  if (!own)
+  if (!own) {
     say(`cannot read the labels of namespace ${quote(namespace)}, so other ClusterSPIFFEIDs may be missed`);
+  }
 
   const [output] = index.outputsOf(binding);
   const stored = output && (await client.get<{ status?: { stats?: Record<string, number> } }>(output));

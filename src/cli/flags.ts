@@ -38,8 +38,9 @@ export function defaultClass(
   { defaultClassName }: EnforcementFlags,
   { className }: Policy,
 ): string | undefined {
-  if (defaultClassName && !className)
+  if (defaultClassName && !className) {
     throw new Error('--default-class-name needs --clusterspiffeid-class-name');
+  }
   return defaultClassName ? className : undefined;
 }
 
@@ -93,16 +94,18 @@ export function checked(isValid: (value: string) => boolean, advice: string): (v
 export const parseBindingKey = checked((value) => /^[^/]+\/[^/]+$/.test(value), 'Write NAMESPACE/NAME.');
 
 export function parsePort(value: string): number {
-  if (!/^\d+$/.test(value) || Number(value) > 65_535)
+  if (!/^\d+$/.test(value) || Number(value) > 65_535) {
     throw new InvalidArgumentError('Use a number from 0 to 65535.');
+  }
   return Number(value);
 }
 
 /** In milliseconds. */
 export function parseDelay(value: string): number {
   const [, amount, unit] = /^(\d{1,6}(?:\.\d+)?)(ms|s)?$/.exec(value) ?? [];
-  if (amount === undefined)
+  if (amount === undefined) {
     throw new InvalidArgumentError('Use seconds, such as 5 or 5s, or milliseconds, such as 500ms.');
+  }
   return Number(amount) * (unit === 'ms' ? 1 : 1000);
 }
 
@@ -110,7 +113,8 @@ function parsePrefix(value: string): string {
   const sample = Object.fromEntries(TEMPLATE_FIELDS.map((field) => [field, 'x'])) as TemplateData;
   const { text, complaint } = renderTemplate(value, sample);
   if (complaint !== undefined) throw new InvalidArgumentError(`It ${complaint}`);
-  if (!/^(?:spiffe:\/\/[^/]+)?\//.test(text))
+  if (!/^(?:spiffe:\/\/[^/]+)?\//.test(text)) {
     throw new InvalidArgumentError('Start it with "/" or "spiffe://DOMAIN/".');
+  }
   return value;
 }

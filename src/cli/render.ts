@@ -41,8 +41,9 @@ export async function render(paths: string[], flags: RenderFlags): Promise<void>
   const sources = await readAllSources(paths, { namespace: flags.namespace });
   const index = new ObjectIndex(toPolicy(flags));
   const findings = judgeTogether(sources.manifests, index);
-  for (const finding of findings)
+  for (const finding of findings) {
     process.stderr.write(formatFinding(place(finding, sources), usesColour(process.stderr)));
+  }
   if (findings.some(isError)) {
     process.exitCode = EXIT.findings;
     return;
@@ -66,9 +67,10 @@ function chosen(all: Identity[], key: string | undefined): Rendered[] {
   const identities = all.filter(({ binding }) => key === undefined || binding.key === key);
   if (identities.length === 0) throw new Error(`found no binding ${key ? `${quote(key)} ` : ''}to render`);
   const incomplete = identities.filter(({ complete }) => !complete).map(({ binding }) => binding);
-  if (incomplete.length > 0)
+  if (incomplete.length > 0) {
     throw new Error(
       `cannot render ${names(incomplete)}: each needs its pool and objective among the files, and they must agree`,
     );
+  }
   return identities.filter(isRendered);
 }

@@ -69,8 +69,9 @@ async function start(runtime: Runtime, output: Log): Promise<() => Promise<unkno
   });
   const healthPort = await listen(health, host, flags.healthPort, '--health-port');
 
-  if (flags.clientCa)
+  if (flags.clientCa) {
     await follow(bundleLoader('--client-ca', flags.clientCa), tls.setClientCa, log, stopped);
+  }
   if (flags.tlsDir) await follow(pairLoader(flags.tlsDir), tls.setPair, log, stopped);
   const backend = flags.state
     ? await (await import('./state-backend.js')).stateBackend(flags.state, runtime)

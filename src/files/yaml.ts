@@ -55,8 +55,9 @@ export function parseYaml(text: string): unknown {
   try {
     return document.toJS({ maxAliasCount: MAX_ALIASES });
   } catch (cause) {
-    if (/alias count/.test(messageOf(cause)))
+    if (/alias count/.test(messageOf(cause))) {
       throw new Unreadable(`expands more than ${MAX_ALIASES} aliases.`);
+    }
     throw new Unreadable(cause instanceof RangeError ? TOO_DEEP : `is not valid YAML: ${messageOf(cause)}.`);
   }
 }

@@ -41,8 +41,9 @@ export class Election {
         if (held) this.#extend(began + TERM_MS - performance.now(), lead);
         else this.#stepDown();
       } catch (error) {
-        if (!signal.aborted && !hasStatus(error, 409))
+        if (!signal.aborted && !hasStatus(error, 409)) {
           this.log.warn({ error: messageOf(error) }, 'election failed');
+        }
       }
       await pause(ATTEMPT_MS, signal);
     }

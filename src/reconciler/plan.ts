@@ -29,8 +29,9 @@ export function plan(key: string, index: ObjectIndex, now: Date): Step[] {
   const address = { resource: BINDINGS, namespace, name };
   const outputs = index.outputsOf(address);
   const identity = index.identities.get(key);
-  if (!identity)
+  if (!identity) {
     return outputs.length > 0 ? [{ type: 'confirm', addresses: [address] }, ...revoke(outputs)] : [];
+  }
 
   const { binding } = identity;
   const isHeld = binding.finalizers.includes(FINALIZER);

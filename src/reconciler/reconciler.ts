@@ -42,8 +42,9 @@ export function reconcile({ client, cache, log, onError }: ReconcilerOptions, te
     work,
     onError: (binding, error) => {
       // Losing a race with another writer is routine.
-      if (hasStatus(error, 404, 409))
+      if (hasStatus(error, 404, 409)) {
         return log.debug({ binding, error: messageOf(error) }, 'reconcile raced');
+      }
       log.warn({ binding, error: messageOf(error) }, 'reconcile failed');
       onError();
     },

@@ -93,8 +93,9 @@ export function eventsOf(binding: Binding, { failure, warnings }: Outcome): Bind
     .filter(({ code }) => !binding.status.warnings?.includes(code))
     .map(({ code, message }): BindingEvent => ({ type: 'Warning', reason: code, message }));
   if (failure?.condition === 'Conflict') {
-    if (!isInConflict(binding))
+    if (!isInConflict(binding)) {
       events.push({ type: 'Warning', reason: failure.reason, message: failure.message });
+    }
   } else if (isInConflict(binding)) {
     const message = `${describe(binding)} no longer collides with another binding.`;
     events.push({ type: 'Normal', reason: 'IdentityCollisionResolved', message });

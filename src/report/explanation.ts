@@ -84,8 +84,9 @@ export function explainWorkloads(
         !spec ||
         own.includes(item) ||
         !matches(constraintsOf(spec.namespaceSelector), workloads.namespaceLabels)
-      )
+      ) {
         return [];
+      }
       const podSelector = constraintsOf(spec.podSelector);
       const pods = close.filter(({ labels }) => matches(podSelector, labels)).map(({ pod }) => pod);
       return pods.length > 0

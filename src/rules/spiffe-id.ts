@@ -35,8 +35,9 @@ export function parentIdDefect(id: string, trustDomain: string | undefined): str
   const { domain, path } = splitId(id);
   if (!TRUST_DOMAIN.test(domain)) return 'needs a trust domain made of a-z, 0-9, ".", "_" and "-"';
   if (path === '') return 'has no path';
-  if (/[^\w./-]/.test(path))
+  if (/[^\w./-]/.test(path)) {
     return 'has a character other than letters, digits, ".", "_" and "-" in its path';
+  }
   if (/\/\.{0,2}(?:\/|$)/.test(path)) return 'has a path segment that is empty, "." or ".."';
   if (trustDomain && domain !== trustDomain) return `is outside the trust domain ${quote(trustDomain)}`;
   return undefined;

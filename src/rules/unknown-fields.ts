@@ -23,8 +23,9 @@ const MANIFESTS: Partial<Record<Item['kind'], Schema>> = {
 export function unknownFields(item: Item, object: unknown): Problem[] {
   const problems: Problem[] = [];
   function visit(value: unknown, { properties, items }: Schema, path: Path): void {
-    if (items && Array.isArray(value))
+    if (items && Array.isArray(value)) {
       value.forEach((each, position) => visit(each, items, [...path, position]));
+    }
     if (!properties || !isRecord(value)) return;
     for (const key of Object.keys(value)) {
       const schema = Object.hasOwn(properties, key) ? properties[key] : undefined;

@@ -74,8 +74,9 @@ describeCluster('admission, through kubectl', { auditPolicy }, (cluster) => {
         workloadSelectorTemplates: ['k8s:sa:vllm', 'k8s:ns:{{ .Namespace }}'],
       },
     ];
-    for (const spec of spellings)
+    for (const spec of spellings) {
       expect((await apply(binding(ns, 'other', spec))).stderr).toContain('IdentityCollision');
+    }
     expect(await bindingNames(cluster.api, ns)).toEqual(['chat']);
   });
 

@@ -14,8 +14,9 @@ describeCluster('CRDs that come and go', { crds: [] }, (cluster) => {
     const ns = await cluster.namespace(false);
     const chat = binding(ns, 'chat');
     const { warnings } = await api.create(chat);
-    for (const kind of ['InferencePool', 'InferenceObjective', 'ClusterSPIFFEID'])
+    for (const kind of ['InferencePool', 'InferenceObjective', 'ClusterSPIFFEID']) {
       expect(warnings).toContain(`${kind}CRDMissing`);
+    }
     await settled(api, chat, 'InferenceObjectiveCRDMissing');
 
     await cluster.installCrds(thirdPartyCrd('objectives'), thirdPartyCrd('pools'));

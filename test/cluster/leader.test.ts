@@ -74,8 +74,9 @@ describeCluster('the leader', {}, (cluster) => {
     expect((await cluster.api.list(binding(ns, ''))).some((each) => !condition(each, 'Ready'))).toBe(true);
 
     await cluster.addReplica();
-    for (const [n, name] of names.entries())
+    for (const [n, name] of names.entries()) {
       await settled(cluster.api, binding(ns, name), n < 10 ? 'IdentityCollision' : 'Reconciled', 60);
+    }
     expect(await outputs(cluster.api, ns)).toHaveLength(50);
     expect(await events(cluster.api, ns)).toEqual(
       names.slice(0, 10).map((name) => `${name} Warning IdentityCollision`),

@@ -126,8 +126,9 @@ describe.skipIf(!inject('hasServers')).concurrent('a ledger in trouble', () => {
     expect(outcome(await api.create(binding(ns, 'doomed', container('two'))))).toBe('OtherWebhook');
 
     const rivals = ['one', 'two'].map((name) => binding(ns, name, container(name)));
-    for (const rival of rivals)
+    for (const rival of rivals) {
       expect((await api.create(rival)).message).toMatch(/WriteInFlight: .*Please retry/);
+    }
     await api.store(binding(ns, 'unrelated'));
 
     const noisy = await cluster.namespace();

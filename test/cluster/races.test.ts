@@ -39,8 +39,9 @@ describeCluster('concurrent writes', {}, (cluster) => {
           outcomes.filter((each) => each === 'stored'),
           outcomes.join(),
         ).toHaveLength(1);
-        for (const each of outcomes)
+        for (const each of outcomes) {
           expect(each).toMatch(/^(stored|IdentityCollision|IdentityOverlap|WriteInFlight)$/);
+        }
         if (cluster.replicas.filter(({ stdout }, n) => stdout.length > marks[n]).length > 1) spread++;
       }
       expect(spread, 'rounds that reached several replicas').toBeGreaterThan(ROUNDS / 4);

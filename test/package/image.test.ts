@@ -20,9 +20,9 @@ async function replayDockerfile() {
     else if (instruction === 'RUN') await succeed(run('sh', ['-c', words.join(' ')], { cwd: image.app }));
     else if (instruction === 'ENV') Object.assign(image.env, Object.fromEntries([words[0].split('=')]));
     else if (instruction === 'USER') image.user = parseInt(words[0]);
-    else if (instruction === 'ENTRYPOINT')
+    else if (instruction === 'ENTRYPOINT') {
       image.entrypoint = JSON.parse(words.join(' ').replace('/app', image.app));
-    else if (instruction === 'COPY') {
+    } else if (instruction === 'COPY') {
       const target = words.pop()!;
       const fromBuild = words[0] === '--from=build' && words.shift();
       for (const source of words) {

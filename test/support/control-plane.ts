@@ -120,8 +120,9 @@ export class ControlPlane {
 
   async installCrds(...crds: any[]): Promise<void> {
     for (const crd of crds) must(await this.api.create(crd));
-    for (const crd of crds)
+    for (const crd of crds) {
       await this.served(crd.spec.group, crd.spec.versions[0].name, crd.spec.names.plural);
+    }
   }
 
   async served(group: string, version: string, plural: string): Promise<void> {

@@ -37,8 +37,9 @@ export function certificate(
     '-newkey',
     ...KEYS[type],
   ];
-  if (signer)
+  if (signer) {
     args.push('-CA', signer.certFile, '-CAkey', signer.keyFile, '-addext', 'basicConstraints=CA:FALSE');
+  }
   if (names) args.push('-addext', `subjectAltName=${names}`);
   execFileSync('openssl', args, { stdio: 'pipe' });
   return { certFile, keyFile, cert: readFileSync(certFile, 'utf8'), key: readFileSync(keyFile, 'utf8') };

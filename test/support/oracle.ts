@@ -7,8 +7,9 @@ export function conflictsAmong(objects: readonly any[]): string[] {
     `${kind} ${metadata.namespace}/${name}`;
   const byKey = new Map(objects.map((object) => [key(object), object]));
   const selections = objects.flatMap(({ kind, metadata, spec }) => {
-    if (kind !== 'InferenceIdentityBinding' || metadata.deletionTimestamp || spec.mode === 'PoolOnly')
+    if (kind !== 'InferenceIdentityBinding' || metadata.deletionTimestamp || spec.mode === 'PoolOnly') {
       return [];
+    }
     const find = (other: string, name: string): any => byKey.get(key({ kind: other, metadata }, name));
     const poolName = (spec.poolRef ?? find('InferenceObjective', spec.objectiveRef.name)?.spec.poolRef)?.name;
     const labels = poolName && find('InferencePool', poolName)?.spec.selector.matchLabels;

@@ -86,8 +86,9 @@ export class SimulatedClient {
     return this.#call(signal, () => {
       const lease = this.store.find(manifestAt(address));
       if (!lease) throw new ApiError(404, 'not found');
-      if (metadata.resourceVersion && metadata.resourceVersion !== lease.metadata.resourceVersion)
+      if (metadata.resourceVersion && metadata.resourceVersion !== lease.metadata.resourceVersion) {
         throw new ApiError(409, 'conflict');
+      }
       return this.#annotate(lease, metadata.annotations);
     });
   }
@@ -154,10 +155,11 @@ export class SimulatedClient {
       this.life.throwIfAborted();
       await delay(random.below(8));
       if (fault === 'refused') throw new ApiError(429, 'slow down');
-      if (fault === 'late')
+      if (fault === 'late') {
         void delay(random.below(random.pick([100, 20_000])))
           .then(act)
           .catch(() => {});
+      }
       if (fault === 'late' || fault === 'lost') throw new Error('reset');
       const result = act();
       await delay(fault ? 60_000 : random.below(8));

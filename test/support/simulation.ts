@@ -58,8 +58,9 @@ export class Simulation {
     readonly weather: Weather,
   ) {
     for (const n of [0, 1, 2]) {
-      for (const object of [pool('ns', `p${n}`), objective('ns', `b${n}`, `p${n}`)])
+      for (const object of [pool('ns', `p${n}`), objective('ns', `b${n}`, `p${n}`)]) {
         this.store.put(this.#born(object));
+      }
     }
     this.replicas = Array.from(
       { length: 2 + random.below(2) },
@@ -103,10 +104,11 @@ export class Simulation {
       const source = random.chance(0.7) ? onPool(poolName) : { poolRef: undefined };
       return this.write(binding('ns', name, { ...source, ...container(random.pick(['x', 'x', 'y'])) }));
     }
-    if (roll < 0.7)
+    if (roll < 0.7) {
       return this.write(
         pool('ns', poolName, { app: `p${random.below(3)}`, ...(random.chance(0.3) && { tier: 'gpu' }) }),
       );
+    }
     if (roll < 0.82) return this.write(objective('ns', name, poolName));
     if (roll < 0.85) return store.remove(pool('ns', poolName));
     // A status write, which makes an update in flight start over.

@@ -45,15 +45,17 @@ describe('the page of codes', () => {
     const rows = [...onBindings, ...onClusterSpiffeIds];
     expect(new Set(rows.map(([code]) => spans(code)[0]))).toEqual(new Set(Object.keys(CODES)));
     for (const [code, severity] of rows) expect(severity, code).toBe(CODES[spans(code)[0]].severity);
-    for (const [code, , condition] of onBindings)
+    for (const [code, , condition] of onBindings) {
       expect(condition, code).toBe(CODES[spans(code)[0]].condition ?? '');
+    }
     expect(moments.map(([code]) => spans(code)[0])).toEqual(REFUSAL_CODES);
   });
 
   it('has examples that earn their code', () => {
     expect(codesOf(summarize({}))).toEqual([]);
-    for (const [code, , , example] of onBindings.filter((row) => row[3].startsWith('`')))
+    for (const [code, , , example] of onBindings.filter((row) => row[3].startsWith('`'))) {
       expect(codesOf(summarize(parse(spans(example)[0])))).toContain(code);
+    }
     for (const [code, , example] of onClusterSpiffeIds.filter((row) => row[2].startsWith('`'))) {
       expect(codesOf(...spans(example).map((spec, n) => clusterSpiffeId(`c${n}`, parse(spec))))).toContain(
         code,

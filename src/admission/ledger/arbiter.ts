@@ -81,9 +81,9 @@ class Attempt {
       for (const key of this.#confirmed) unread.delete(key);
       for (const key of unread.keys()) this.#confirmed.add(key);
       if (unread.size > 0) await this.cache.confirm(unread.values(), signal);
-      else if (isTaken)
+      else if (isTaken) {
         throw new Refusal('AlreadyExists', `${item.resource.name} ${quote(item.name)} already exists`);
-      else return isDenial(verdict) ? verdict : then(verdict);
+      } else return isDenial(verdict) ? verdict : then(verdict);
     }
   }
 

@@ -95,8 +95,9 @@ export class Ledger {
       this.#sweep = true;
       for (const chore of [() => this.#exchange(), () => this.#expire(signal)]) {
         await chore().catch((error: unknown) => {
-          if (!signal.aborted && !hasStatus(error, 409))
+          if (!signal.aborted && !hasStatus(error, 409)) {
             this.log.warn({ error: messageOf(error) }, 'ledger not tidied');
+          }
         });
       }
       await pause(TIDY_MS, signal);
@@ -188,7 +189,8 @@ export class Ledger {
 }
 
 function assertComplete(view: View): View {
-  if (view.incomplete)
+  if (view.incomplete) {
     throw unavailable('its ledger was deleted or damaged, and is recovering', 'in a minute');
+  }
   return view;
 }

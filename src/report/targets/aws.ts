@@ -34,8 +34,9 @@ export const awsTrustPolicy: Target = ({ identities, argument: arn }) => {
   };
   const { length } = JSON.stringify(policy);
   const size = `the policy has ${length} characters`;
-  if (length > MAX_QUOTA)
+  if (length > MAX_QUOTA) {
     throw new Error(`${size}, and IAM allows at most ${MAX_QUOTA}: split it with --binding`);
+  }
   const warning = `${size}, over IAM's default quota of ${DEFAULT_QUOTA}: raise it, or split the policy with --binding`;
   return { text: toJson(policy), ...(length > DEFAULT_QUOTA && { warning }) };
 };

@@ -13,8 +13,9 @@ export const entraCredential: Target = ({ identities, argument: issuer }) => {
       `--issuer ${quote(issuer)} must be the https URL of SPIRE's OIDC provider, without a wildcard`,
     );
   }
-  if (issuer.length > MAX_VALUE)
+  if (issuer.length > MAX_VALUE) {
     throw new Error(`--issuer is longer than Entra's limit of ${MAX_VALUE} characters`);
+  }
   const { binding, spiffeId: subject } = onlyIdentity(identities, 'an Entra credential');
   const suffix = `-${idDigest(subject)}`;
   const name = binding.key.replace(/[./]/g, '-').slice(0, MAX_NAME - suffix.length) + suffix;

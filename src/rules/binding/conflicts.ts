@@ -26,8 +26,9 @@ export function* rivals(
   for (const peer of isCollision
     ? among.colliding(identity.selection)
     : among.overlapping(identity.selection)) {
-    if (peer.binding.key !== identity.binding.key && (isCollision || !peer.binding.allow.includes(code)))
+    if (peer.binding.key !== identity.binding.key && (isCollision || !peer.binding.allow.includes(code))) {
       yield peer;
+    }
   }
 }
 

@@ -51,8 +51,9 @@ const UNKNOWN_POOL = 'unknown-pool';
 export function identify(binding: Binding, lookup: Lookup, policy: Policy): Identity {
   const { spec } = binding;
   if (!spec) return unusable(binding, malformed(binding));
-  if (isOversized(spec))
+  if (isOversized(spec)) {
     return unusable(binding, [fieldProblem('InvalidSpec', binding, ['spec'], OVERSIZED)]);
+  }
   return render(binding, spec, lookup, policy);
 }
 

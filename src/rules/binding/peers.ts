@@ -17,8 +17,9 @@ export function conflicts(change: Change, index: ObjectIndex): Problem[] {
     const fresh = take(peers(), MAX_NAMED + 1, (peer) => isNew(code, change, { before: peer, after: peer }));
     const stored = fresh.length === 0 && change.before ? take(peers(), MAX_NAMED + 1) : [];
     if (fresh.length > 0) problems.push(conflictProblem(code, after, fresh, index.policy));
-    if (stored.length > 0)
+    if (stored.length > 0) {
       problems.push({ ...conflictProblem(code, after, stored, index.policy), severity: 'warning' });
+    }
   }
   return problems;
 }

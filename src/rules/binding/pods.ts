@@ -92,8 +92,9 @@ function containerReason(wanted: readonly string[], pod: Pod): string {
   const all = containersOf(pod).flatMap(({ selectors }) => selectors);
   const [names, images] = [valuesOf(all, CONTAINER_NAME), valuesOf(all, CONTAINER_IMAGE)];
   const name = valuesOf(wanted, CONTAINER_NAME).find((each) => !names.includes(each));
-  if (name !== undefined)
+  if (name !== undefined) {
     return `it has no container named ${quote(name)}, only ${enumerate(names.map(quote))}`;
+  }
   if (images.length === 0) return 'its status reports no images yet';
   const image = quote(valuesOf(wanted, CONTAINER_IMAGE).join());
   return `no container runs ${image}: its status spells the images ${images.map(quote).join(', ')}`;

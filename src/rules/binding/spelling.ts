@@ -60,8 +60,9 @@ function containerOf(spec: BindingSpec, mode: Mode, report: Report): Container |
   const field = [long || !short ? 'containerDiscriminator' : 'containerName'];
   if (mode === 'PoolOnly') {
     const fix = 'Remove it, or use mode PerObjective.';
-    if (long || short)
+    if (long || short) {
       report('InvalidContainerDiscriminator', field, `is forbidden in mode PoolOnly. ${fix}`);
+    }
     return undefined;
   }
   if (!long && !short) {

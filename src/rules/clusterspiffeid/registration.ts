@@ -66,9 +66,9 @@ function scopeOf(spec: ClusterSpiffeIdSpec, selectors: readonly Pattern[]): Scop
     const slot = isConstant(selector) ? slotOf(selector) : '';
     const value = selector.slice(slot.length);
     if (slot === NAMESPACE) names.push({ matchLabels: { [NAMESPACE_NAME_LABEL]: value } });
-    else if (slot.startsWith(POD_LABEL))
+    else if (slot.startsWith(POD_LABEL)) {
       podLabels.push({ matchLabels: { [slot.slice(POD_LABEL.length, -1)]: value } });
-    else rest.push(selector);
+    } else rest.push(selector);
   }
   const pods = constraintsOf(spec.podSelector, ...podLabels);
   const namespaces = constraintsOf(spec.namespaceSelector, ...names);
@@ -122,8 +122,9 @@ export function compareOn(narrow: Registration, wide: Registration): Likeness {
     [POD_NAMESPACE, valuesOf(narrow.terms, NAMESPACE).find(isConstant)],
     [POD_SERVICE_ACCOUNT, valuesOf(narrow.terms, SERVICE_ACCOUNT).find(isConstant)],
   ]);
-  for (const [key, value] of fixedLabels(narrow.scope.pods))
+  for (const [key, value] of fixedLabels(narrow.scope.pods)) {
     known.set(placeholder(['PodMeta', 'Labels', key]), value);
+  }
   const valueOf = (found: string): string | undefined => known.get(found);
   return compareIds(fill(narrow.id, valueOf), fill(wide.id, valueOf));
 }

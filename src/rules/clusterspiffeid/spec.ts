@@ -47,10 +47,12 @@ function* selectorComplaints(selector: LabelSelector | undefined, name: string):
   for (const [position, { key, operator, values = [] }] of (selector?.matchExpressions ?? []).entries()) {
     const field = [name, 'matchExpressions', position];
     const needsValues = operator === 'In' || operator === 'NotIn';
-    if (needsValues && values.length === 0)
+    if (needsValues && values.length === 0) {
       yield { field, complaint: `uses ${operator} without values. Add some.` };
-    if (!needsValues && values.length > 0)
+    }
+    if (!needsValues && values.length > 0) {
       yield { field, complaint: `uses ${operator} with values. Remove them.` };
+    }
     yield* labelComplaints(field, key, values);
   }
 }
@@ -59,6 +61,7 @@ function* labelComplaints(field: Path, key: string, values: readonly string[]): 
   const fix = 'Use at most 63 letters, digits, ".", "_" and "-".';
   const invalid = values.find((value) => !isLabelValue(value));
   if (!isLabelKey(key)) yield { field, complaint: `has the invalid label key ${quote(key)}. ${fix}` };
-  if (invalid !== undefined)
+  if (invalid !== undefined) {
     yield { field, complaint: `has the invalid label value ${quote(invalid)}. ${fix}` };
+  }
 }

@@ -150,8 +150,9 @@ export class ObjectIndex {
   }
 
   #fileClusterScoped(item: Item, action: 'add' | 'delete'): void {
-    if (item.kind === 'ClusterFederatedTrustDomain')
+    if (item.kind === 'ClusterFederatedTrustDomain') {
       this.federations[action](item.spec?.trustDomain ?? '', item);
+    }
     if (item.kind !== 'ClusterSPIFFEID') return;
     if (item.owner === undefined) return this.registrations[action](item, this.policy);
     this.outputsByOwner[action](item.owner, item);

@@ -65,8 +65,9 @@ it.each([0, 0.01, 0.03, 0.1])(
 
 it('finds a stored conflict once the floors are ignored', async () => {
   let found = false;
-  for (let seed = 0; seed < 500 && !found; seed++)
+  for (let seed = 0; seed < 500 && !found; seed++) {
     found = (await simulate(seed, { faults: 0.01, hideFloors: true }, anything)).conflicts.size > 0;
+  }
   expect(found).toBe(true);
 });
 
@@ -80,12 +81,13 @@ it('stores exactly one of each colliding set, absent faults, and lets its place 
       const sets = await Promise.all(
         ['x', 'y', 'z'].map((value) => Promise.all([0, 1, 2].map((n) => create(value + n, value)))),
       );
-      for (const outcomes of sets)
+      for (const outcomes of sets) {
         expect(outcomes.toSorted(), `seed ${seed}`).toEqual([
           'IdentityCollision',
           'IdentityCollision',
           'stored',
         ]);
+      }
       simulation.store.remove(binding('ns', `x${sets[0].indexOf('stored')}`));
       expect(await create('heir', 'x'), `seed ${seed}`).toBe('stored');
     });
@@ -105,8 +107,9 @@ it('serves again, with an empty and quiet ledger, once the faults end and the le
       if (seed % 2) simulation.store.remove(ledger);
       await delay(150_000);
       const { revision } = simulation.store;
-      for (const sheet of Object.values<string>(simulation.store.find(ledger).metadata.annotations))
+      for (const sheet of Object.values<string>(simulation.store.find(ledger).metadata.annotations)) {
         expect(JSON.parse(sheet).intents).toEqual([]);
+      }
       await delay(130_000);
       expect(simulation.store.revision, `seed ${seed}`).toBe(revision);
       expect(await simulation.write(binding('ns', 'fresh', container('fresh')))).toBe('stored');

@@ -80,11 +80,12 @@ describe('serve --state', () => {
       'request.uid is required',
     ],
   ])('answers the body %j with %i and the reason', async (body, status, reason) => {
-    for (const path of ['/validate', '/mutate'])
+    for (const path of ['/validate', '/mutate']) {
       expect(await post(path, body)).toMatchObject({
         status,
         body: { error: expect.stringContaining(reason) },
       });
+    }
   });
 
   it('judges a body of 8 MiB and refuses a larger one', async () => {

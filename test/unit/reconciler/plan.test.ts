@@ -8,7 +8,7 @@ import { binding, bound, container, onPool, pool } from '../../support/objects.j
 /** An index in which every binding has its output. */
 function issued(...objects) {
   const index = indexOf([pool('llm', 'vllm'), ...objects]);
-  for (const identity of index.identities.values() as Iterable<any>)
+  for (const identity of index.identities.values() as Iterable<any>) {
     index.put(
       item(
         toOutput(
@@ -18,6 +18,7 @@ function issued(...objects) {
         ),
       ),
     );
+  }
   return index;
 }
 const steps = (index, name) =>

@@ -240,8 +240,9 @@ it('any JSON in any field gives findings on one line each, and never an exceptio
         const keys = Object.keys(objects[which][part]);
         if (field % 10 === 0) objects[which][part] = value;
         else objects[which][part][keys[field % keys.length]] = value;
-        for (const { message } of check([...objects, binding('ns', 'twin')]))
+        for (const { message } of check([...objects, binding('ns', 'twin')])) {
           expect(message).not.toMatch(/\p{Cc}/u);
+        }
       },
     ),
     { numRuns: 3000 },
