@@ -69,7 +69,7 @@ async function race(ns: string): Promise<void> {
     (await prepare(api, ns, `r${rounds++}`)).map(async (write) => note(ns, await write())),
   );
   const stored = answers.filter(({ ok }) => ok).length;
-  count(`race: ${stored} stored`);
+  count(`race: ${stored} stored${excused.has(ns) ? ', after a pool or objective write failed open' : ''}`);
   if (stored > 1 && !excused.has(ns)) problems.push(`${stored} writes were stored in a race of ${name}`);
 }
 
@@ -168,7 +168,7 @@ try {
     `${writes} writes in ${namespaces.length} namespaces, of which ${excused.size} had a write fail open.`,
   );
   if (writes < Number(values.writes)) problems.push(`only ${writes} writes in ${values.minutes} minutes`);
-  console.log(problems.length > 0 ? `FAILED:\n${problems.join('\n')}` : 'No conflict was stored.');
+  console.log(problems.length > 0 ? `FAILED:\n${problems.join('\n')}` : 'The others hold no conflict.');
   process.exitCode = problems.length > 0 ? 1 : 0;
 } finally {
   await cluster.stop();
