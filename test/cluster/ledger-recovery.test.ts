@@ -87,6 +87,8 @@ describe.skipIf(!inject('hasServers')).concurrent('a ledger in trouble', () => {
       const admitter = await eventually(
         () => cluster.replicas.find((each) => each.stdout.includes('"name":"held"')) ?? false,
       );
+      // The audit line comes before the answer, and a probe's reply comes after both.
+      await admitter.isReady();
       // With its admitter gone, the ledger is all that knows of this write.
       await cluster.removeReplica(admitter, 'SIGKILL');
       await cluster.admitting();
