@@ -20,7 +20,7 @@ export interface Failure {
 }
 
 /** A collision with more members than this reads the same for all, so a change to it rewrites no status. */
-export const MAX_NAMED_MEMBERS = MAX_NAMED + 1;
+const MAX_NAMED_MEMBERS = MAX_NAMED + 1;
 
 /** The first members of a binding's collision, itself included. Only bindings that render fully count. */
 export function membersOf({ binding, selection }: Selecting, index: ObjectIndex): Selecting[] {

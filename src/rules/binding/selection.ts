@@ -69,7 +69,7 @@ export function slotOf(selector: string): string {
   return SINGLE_VALUED.exec(selector)?.[0] ?? selector;
 }
 
-export function contradicts(selectors: readonly string[]): boolean {
+function contradicts(selectors: readonly string[]): boolean {
   return new Set(selectors.map(slotOf)).size < new Set(selectors).size;
 }
 

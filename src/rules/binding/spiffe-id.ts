@@ -5,7 +5,7 @@ import { quote } from '../text.js';
 import type { Report } from './spelling.js';
 import { renderTemplate, type TemplateData } from './templates.js';
 
-export const DEFAULT_ID_PREFIX = '/ns/{{ .Namespace }}/';
+const DEFAULT_ID_PREFIX = '/ns/{{ .Namespace }}/';
 const FIELD = ['spiffeIDTemplate'];
 
 /** The binding's SPIFFE ID, when it has a valid one. */
