@@ -152,7 +152,7 @@ try {
       const ready = (await cluster.api.list(binding('', ''))).filter(
         (each) => condition(each, 'Ready')?.status === 'True',
       );
-      const issued = (await outputs(cluster.api)).map(({ spec }) => spec.hint);
+      const issued = (await outputs(cluster.api)).map(({ spec }): string => spec.hint);
       const { annotations } = (await cluster.api.get(lease('svidgate-ledger'))).metadata;
       const wanted = ready.map(({ metadata }) => `${metadata.namespace}/${metadata.name}`);
       return issued.sort().join() === wanted.sort().join() && !JSON.stringify(annotations).includes('uid');

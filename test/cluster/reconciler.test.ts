@@ -20,7 +20,7 @@ describeCluster('the reconciler, with the webhooks removed', {}, (cluster) => {
   let ns: string;
   const state = (name, reason?) => settled(cluster.api, binding(ns, name), reason);
   const hints = async () =>
-    (await outputs(cluster.api, ns)).map(({ spec }) => spec.hint.split('/')[1]).sort();
+    (await outputs(cluster.api, ns)).map(({ spec }): string => spec.hint.split('/')[1]).sort();
 
   beforeAll(async () => {
     await (await cluster.install()).removeWebhooks();

@@ -227,5 +227,7 @@ export function cases(ns: string): Case[] {
 /** The codes that findings give to one object, spelled as in a case. */
 export function codesFor({ kind, metadata }: any, findings: readonly any[]): string[] {
   const own = findings.filter(({ object }) => object.kind === kind && object.name === metadata.name);
-  return [...new Set(own.map(({ code, severity }) => (severity === 'error' ? `!${code}` : code)))].sort();
+  return [
+    ...new Set(own.map(({ code, severity }): string => (severity === 'error' ? `!${code}` : code))),
+  ].sort();
 }

@@ -156,8 +156,8 @@ it('the index agrees with a comparison of all pairs, through any history of writ
           );
           const expected = [...model]
             .filter(([, other]) => relationOf(ours, other) === relation)
-            .map(([other]) => other);
-          expect(found.map((peer) => peer.binding.name).sort()).toEqual(expected.sort());
+            .map(([other]): string => other);
+          expect(found.map((peer): string => peer.binding.name).sort()).toEqual(expected.sort());
           if (expected.some((other) => other !== name)) seen.add(relation);
         }
       }
