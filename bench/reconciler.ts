@@ -20,14 +20,12 @@ async function onRig<T>(work: (rig: Rig) => Promise<T>): Promise<T> {
 }
 
 export async function* memory(): AsyncGenerator<Row> {
-  const rig = await new Rig().prepare();
-  try {
-    const first = await peakOfLeader(rig, 1);
-    yield limitRow('Peak memory of the leader: 10,000 bindings, objectives and outputs', first, 'MiB', 256);
-    yield ratioRow('The same at 20,000, against 10,000', [await peakOfLeader(rig, 2), first], 'MiB', '≤', 2);
-  } finally {
-    await rig.stop();
-  }
+  const [first, second] = await onRig(async (rig) => [
+    await peakOfLeader(rig, 1),
+    await peakOfLeader(rig, 2),
+  ]);
+  yield limitRow('Peak memory of the leader: 10,000 bindings, objectives and outputs', first, 'MiB', 256);
+  yield ratioRow('The same at 20,000, against 10,000', [second, first], 'MiB', '≤', 2);
 }
 
 /** Adds 10,000 bindings. One leader does the work, and a second finds it done and lists all of it. */
