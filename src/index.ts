@@ -2,8 +2,9 @@ import { toPlain, type ObjectName, type PlainFinding } from './report/report.js'
 import { explain, type Explanation } from './report/explanation.js';
 import { ObjectIndex } from './rules/index/object-index.js';
 import { judge } from './rules/judge.js';
+import { readManifest, type Manifest } from './rules/manifest.js';
 import type { Policy } from './rules/policy.js';
-import { judgeTogether, readManifest, type Manifest } from './rules/together.js';
+import { judgeTogether } from './rules/together.js';
 
 export { CODES, type Code, type CodeInfo, type Severity } from './rules/codes.js';
 export type { Explanation, ObjectName, PlainFinding as Finding };

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { DEFAULT_CONTAINER_TYPE, DEFAULT_MODE } from '../api/binding.js';
 import { FINALIZER } from '../api/names.js';
 import { BINDINGS, CLUSTER_SPIFFE_IDS, findInput } from '../api/resources.js';
 import { readItem, type Binding } from '../rules/item.js';
@@ -58,9 +59,9 @@ function bindingAdditions({ spec, finalizers, deleting }: Binding, defaults: Def
         : add('/metadata/finalizers', [FINALIZER]),
     );
   }
-  if (!spec.mode) patch.push(add('/spec/mode', 'PerObjective'));
+  if (!spec.mode) patch.push(add('/spec/mode', DEFAULT_MODE));
   if (spec.containerDiscriminator && !spec.containerDiscriminator.type) {
-    patch.push(add('/spec/containerDiscriminator/type', 'ContainerName'));
+    patch.push(add('/spec/containerDiscriminator/type', DEFAULT_CONTAINER_TYPE));
   }
   return patch;
 }

@@ -3,6 +3,9 @@ import { STRING, STRINGS, type Schema } from './schema.js';
 export type Mode = 'PerObjective' | 'PoolOnly';
 export type ContainerType = 'ContainerName' | 'ContainerImage';
 
+export const DEFAULT_MODE: Mode = 'PerObjective';
+export const DEFAULT_CONTAINER_TYPE: ContainerType = 'ContainerName';
+
 export interface Reference {
   name: string;
   group?: string;

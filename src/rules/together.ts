@@ -1,50 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { KubeObject } from '../api/object.js';
-import { BINDINGS, CLUSTER_SPIFFE_IDS } from '../api/resources.js';
-import { fieldProblem, isError, malformed, toFindings, type Finding, type Problem } from './finding.js';
+import { DEFAULT_CONTAINER_TYPE, DEFAULT_MODE } from '../api/binding.js';
+import { BINDINGS } from '../api/resources.js';
+import { isError, malformed, toFindings, type Finding } from './finding.js';
 import type { ObjectIndex } from './index/object-index.js';
-import { readItem, resourceOf, type Item } from './item.js';
+import type { Item } from './item.js';
 import { judge } from './judge.js';
-import { isDnsLabel, isDnsSubdomain } from './syntax.js';
-import { unknownFields } from './unknown-fields.js';
-
-/** An object that no API server has seen yet. */
-export interface Manifest {
-  readonly item: Item;
-  /** What the API server would refuse before calling us. */
-  readonly problems: readonly Problem[];
-}
-
-/** Nothing for an object of another kind. */
-export function readManifest(object: unknown, position: number, namespace?: string): Manifest | undefined {
-  const resource = resourceOf(object);
-  if (!resource) return undefined;
-  const item = readItem(resource, withName(object as KubeObject, position), namespace);
-  // Whether a pool or an objective is valid is for its own project's tools to say.
-  if (resource !== BINDINGS && resource !== CLUSTER_SPIFFE_IDS) return { item, problems: [] };
-  const problems = unknownFields(item, object);
-  const invalid = (field: string, complaint: string): void => {
-    problems.push(fieldProblem('InvalidSpec', item, ['metadata', field], complaint));
-  };
-  const { apiVersion } = object as KubeObject;
-  if (apiVersion !== resource.apiVersion) {
-    problems.push(fieldProblem('InvalidSpec', item, ['apiVersion'], `must be ${resource.apiVersion}.`));
-  }
-  if (item.spec && !isDnsSubdomain(item.name)) {
-    invalid('name', 'must be 1 to 253 lower-case letters, digits, "-" and ".".');
-  }
-  if (resource.namespaced && !isDnsLabel(item.namespace)) {
-    invalid('namespace', 'must be 1 to 63 lower-case letters, digits and "-".');
-  }
-  return { item, problems };
-}
-
-/** Each manifest with a `generateName` becomes an object of its own. */
-function withName(object: KubeObject, position: number): KubeObject {
-  const { name, generateName } = object.metadata ?? {};
-  if (name || typeof generateName !== 'string') return object;
-  return { ...object, metadata: { ...object.metadata, name: `${generateName}${position}` } };
-}
+import type { Manifest } from './manifest.js';
 
 /**
  * Lays the manifests over the index and judges each against the result. Of two manifests for one object
@@ -84,9 +45,9 @@ function withDefaults(item: Item): unknown {
   if (item.kind !== 'InferenceIdentityBinding' || !item.spec) return item.spec;
   const { containerDiscriminator: container } = item.spec;
   return {
-    mode: 'PerObjective',
+    mode: DEFAULT_MODE,
     ...item.spec,
-    containerDiscriminator: container && { type: 'ContainerName', ...container },
+    containerDiscriminator: container && { type: DEFAULT_CONTAINER_TYPE, ...container },
   };
 }
 

@@ -1,4 +1,11 @@
-import type { BindingSpec, ContainerType, Mode, Reference } from '../../api/binding.js';
+import {
+  DEFAULT_CONTAINER_TYPE,
+  DEFAULT_MODE,
+  type BindingSpec,
+  type ContainerType,
+  type Mode,
+  type Reference,
+} from '../../api/binding.js';
 import type { Path } from '../../api/schema.js';
 import type { Code } from '../codes.js';
 import { isDnsLabel, isDnsSubdomain } from '../syntax.js';
@@ -30,7 +37,7 @@ export const OVERSIZED = `is larger than ${MAX_SPEC_BYTES / 1024} KiB. Use fewer
 
 /** The one place that knows the spellings of kleym's releases. */
 export function normalise(spec: BindingSpec, report: Report): Normalised {
-  const mode = spec.mode ?? 'PerObjective';
+  const mode = spec.mode ?? DEFAULT_MODE;
   if (spec.identityBoundary) {
     const fix = 'Select a container with containerDiscriminator, or use mode PoolOnly.';
     report('InvalidSpec', ['identityBoundary'], `comes from kleym v0.12 and is not supported. ${fix}`);
@@ -70,7 +77,7 @@ function containerOf(spec: BindingSpec, mode: Mode, report: Report): Container |
     report('MissingContainerDiscriminator', field, `is required in mode PerObjective. ${fix}`);
     return undefined;
   }
-  const type = long?.type ?? 'ContainerName';
+  const type = long?.type ?? DEFAULT_CONTAINER_TYPE;
   const value = (long?.value ?? short ?? '').trim();
   if (long && short && (type !== 'ContainerName' || value !== short.trim())) {
     report('InvalidSpec', ['containerName'], 'disagrees with spec.containerDiscriminator. Remove one.');

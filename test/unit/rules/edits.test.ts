@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { judge } from '../../../src/rules/judge.js';
-import { judgeTogether, readManifest } from '../../../src/rules/together.js';
+import { readManifest } from '../../../src/rules/manifest.js';
+import { judgeTogether } from '../../../src/rules/together.js';
 import { indexOf, item } from '../../support/items.js';
 import {
   binding,
