@@ -24,7 +24,7 @@ const SHAPES = [
   { name: 'ten containers a pool', perPool: 10 },
   { name: 'one container name', perPool: 1 },
 ];
-/** Reviews spread over the population, so that no one corner of the index stays in the processor's cache. */
+/** Reviews spread over the population, so that no one corner of the inventory stays in the processor's cache. */
 const VARIETY = 500;
 
 const cwd = tempFolder();

@@ -73,7 +73,7 @@ async function race(ns: string): Promise<void> {
   if (stored > 1 && !excused.has(ns)) problems.push(`${stored} writes were stored in a race of ${name}`);
 }
 
-/** Bindings that keep taking one another's places, so that most writes meet a rival. */
+/** Bindings that keep taking one another's places, so that most writes meet a peer. */
 async function churn(ns: string): Promise<void> {
   await api.store(
     ...[0, 1, 2].map((n) => pool(ns, `p${n}`)),

@@ -1,7 +1,7 @@
 import { findInput } from '../api/resources.js';
-import { clip } from '../rules/text.js';
 import type { Log } from '../telemetry/log.js';
 import type { Metrics } from '../telemetry/metrics.js';
+import { clip } from '../text/quote.js';
 import type { Decision } from './decision.js';
 import type { AdmissionRequest } from './review.js';
 
@@ -9,9 +9,9 @@ import type { AdmissionRequest } from './review.js';
 export type Audit = (request: AdmissionRequest, decision: Decision, durationMs: number) => Promise<void>;
 
 /** One line and one count for every validation. The line names the object, and never holds it. */
-export function createAudit({ logger, written }: Log, metrics: Metrics): Audit {
+export function createAudit(log: Log, metrics: Metrics): Audit {
   // A quieter --log-level must not switch off the audit trail.
-  const trail = logger.child({}, { level: 'info' });
+  const trail = log.child({}, { level: 'info' });
   return (request, { decision, codes, peers, fingerprint }, durationMs) => {
     const { uid, operation, kind, namespace, object } = request;
     const name = request.name || object?.metadata?.name;
@@ -36,6 +36,6 @@ export function createAudit({ logger, written }: Log, metrics: Metrics): Audit {
     );
     const known = findInput(kind.group ?? '', kind.kind)?.kind ?? 'other';
     metrics.verdict({ kind: known, operation, decision, code: codes[0] ?? 'none' }, durationMs / 1000);
-    return written();
+    return log.written();
   };
 }

@@ -1,7 +1,7 @@
+import type { Refusal } from '../api/refusal.js';
 import { isError } from '../rules/finding.js';
 import type { Verdict } from '../rules/judge.js';
-import { clip, printable } from '../rules/text.js';
-import type { Refusal } from './refusal.js';
+import { clip, printable } from '../text/quote.js';
 import type { AdmissionResponse } from './review.js';
 
 export interface Decision {

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { DEFAULT_CONTAINER_TYPE, DEFAULT_MODE } from '../api/binding.js';
 import { FINALIZER } from '../api/names.js';
 import { BINDINGS, CLUSTER_SPIFFE_IDS, findInput } from '../api/resources.js';
-import { readItem, type Binding } from '../rules/item.js';
+import { readItem, type Binding } from '../model/objects.js';
 import type { AdmissionRequest, AdmissionResponse } from './review.js';
 
 export interface Defaults {

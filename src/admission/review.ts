@@ -1,6 +1,6 @@
 import type { KubeObject } from '../api/object.js';
 import { BOOLEAN, STRING, validator } from '../api/schema.js';
-import { formatPath } from '../rules/text.js';
+import { formatPath } from '../text/quote.js';
 
 const API_VERSION = 'admission.k8s.io/v1';
 const KIND = 'AdmissionReview';

@@ -12,13 +12,13 @@ import { isCaller } from './callers.js';
 import { toResponse } from './decision.js';
 import { mutate, type Defaults } from './mutate.js';
 import { readReview, toReview, type AdmissionRequest, type AdmissionResponse } from './review.js';
-import { validate, type Gate } from './validate.js';
+import { validate, type ValidateOptions } from './validate.js';
 
 export interface WebhookOptions {
   /** With a `ca`, callers need a certificate from it. */
   tls: SecureContextOptions;
   clientId: string | undefined;
-  gate: Gate;
+  validation: ValidateOptions;
   defaults: Defaults;
   audit: Audit;
   isDraining: () => boolean;
@@ -30,7 +30,7 @@ const BODY_LIMIT = 8 * 1024 * 1024;
 const KEEP_ALIVE_MS = 120_000;
 
 export function createWebhook(options: WebhookOptions): FastifyInstance<Server> {
-  const { tls, clientId, gate, defaults, audit, isDraining } = options;
+  const { tls, clientId, validation, defaults, audit, isDraining } = options;
   const app = fastify({
     https: { ...tls, requestCert: tls.ca !== undefined, rejectUnauthorized: true },
     bodyLimit: BODY_LIMIT,
@@ -69,14 +69,14 @@ export function createWebhook(options: WebhookOptions): FastifyInstance<Server> 
   route('/mutate', (request) => mutate(request, defaults));
   route('/validate', async (request, url) => {
     const began = performance.now();
-    const decision = await validate(request, budgetOf(url), gate);
+    const decision = await validate(request, budgetOf(url), validation);
     await audit(request, decision, performance.now() - began);
     return toResponse(request.uid, decision);
   });
 
   app.setErrorHandler((error: FastifyError, _request, reply) => {
     const status = error.statusCode ?? 500;
-    if (status >= 500) gate.log.error({ err: error }, 'internal error');
+    if (status >= 500) validation.log.error({ err: error }, 'internal error');
     const hint = status === 415 ? ': send application/json' : status === 413 ? ': the limit is 8 MiB' : '';
     void reply.code(status).send({ error: status >= 500 ? 'internal error' : error.message + hint });
   });

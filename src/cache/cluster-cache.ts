@@ -1,28 +1,28 @@
 import type { Logger } from 'pino';
 import { isNewer, type Address, type KubeObject } from '../api/object.js';
 import { BINDINGS, FEDERATIONS, INPUTS, SELECTING, type Resource } from '../api/resources.js';
+import type { Inventory } from '../inventory/inventory.js';
 import { pause } from '../kube/async.js';
 import type { KubeClient } from '../kube/client.js';
 import { Reflector, type Store } from '../kube/reflector.js';
-import type { ObjectIndex } from '../rules/index/object-index.js';
-import { readItem, type Item } from '../rules/item.js';
+import { readItem, type Item } from '../model/objects.js';
 
 /** A resource version for each resource, by its name. */
-export type Floors = Readonly<Record<string, string>>;
+export type MinVersions = Readonly<Record<string, string>>;
 
 /** Far more than can be created and deleted while one intent is listed. */
 const MAX_TOMBSTONES = 10_000;
 
-/** Feeds the index from the cluster, and lets its users wait until it shows what they know has happened. */
+/** Feeds the inventory from the cluster, and lets its users wait until it shows what they know has happened. */
 export class ClusterCache {
   readonly reflectors: ReadonlyMap<Resource, Reflector>;
   readonly #tombstones = new Set<string>();
-  /** Floors that a list has answered without reaching, such as those from before a restored backup. */
+  /** Minimum versions that a list has answered without reaching, such as those from before a restored backup. */
   readonly #excused = new Map<Resource, string>();
 
   constructor(
     private readonly client: KubeClient,
-    readonly index: ObjectIndex,
+    readonly inventory: Inventory,
     log: Logger,
   ) {
     this.reflectors = new Map(
@@ -33,9 +33,9 @@ export class ClusterCache {
     );
   }
 
-  /** Synced, and in touch with the API server. */
+  /** Synced, and connected to the API server. */
   get isReady(): boolean {
-    for (const reflector of this.reflectors.values()) if (!reflector.inTouch) return false;
+    for (const reflector of this.reflectors.values()) if (!reflector.isConnected) return false;
     return true;
   }
 
@@ -44,20 +44,20 @@ export class ClusterCache {
     const running = others.map((resource) => this.#reflector(resource).run(signal));
     // Bindings come after their references, so that each is rendered once.
     const references = SELECTING.filter((resource) => resource !== BINDINGS);
-    while (!signal.aborted && references.some((each) => this.index.served(each) === undefined)) {
+    while (!signal.aborted && references.some((each) => this.inventory.served(each) === undefined)) {
       await pause(5, signal);
     }
     await Promise.all([...running, this.#reflector(BINDINGS).run(signal)]);
   }
 
   /** Any cache that reaches these has seen every stored object that this one has. */
-  floors(): Floors {
+  minVersions(): MinVersions {
     const entries = SELECTING.map((resource) => [resource.name, this.#reflector(resource).newest]);
     return Object.fromEntries(entries.filter(([, version]) => version));
   }
 
-  async reachAll(floors: readonly Floors[], signal: AbortSignal): Promise<void> {
-    const waits = floors.flatMap((each) =>
+  async reachAll(minVersions: readonly MinVersions[], signal: AbortSignal): Promise<void> {
+    const waits = minVersions.flatMap((each) =>
       SELECTING.map((resource) => this.reach(resource, each[resource.name], signal)),
     );
     await Promise.all(waits);
@@ -70,16 +70,16 @@ export class ClusterCache {
     if (!reflector.hasReached(version)) this.#excused.set(resource, version);
   }
 
-  /** Reads the objects live, and waits until the index is at least that current about each. */
+  /** Reads the objects live, and waits until the inventory is at least that current about each. */
   async confirm(addresses: Iterable<Address>, signal: AbortSignal): Promise<void> {
     await Promise.all(
       Array.from(addresses, async (address) => {
-        const cached = this.index.get(address);
+        const cached = this.inventory.get(address);
         const live = await this.client.get(address, signal);
         if (live) return this.reach(address.resource, live.metadata.resourceVersion, signal);
         if (!cached) return;
         await this.#reflector(address.resource).until(
-          () => this.index.get(address)?.uid !== cached.uid,
+          () => this.inventory.get(address)?.uid !== cached.uid,
           signal,
         );
       }),
@@ -91,9 +91,9 @@ export class ClusterCache {
     await Promise.all(SELECTING.map((resource) => this.#reflector(resource).relist(signal)));
   }
 
-  /** Whether the index shows that a write was stored, or can no longer be. `replaces` is absent for a create. */
+  /** Whether the inventory shows that a write was stored, or can no longer be. `replaces` is absent for a create. */
   showsOutcome(item: Item, replaces: string | undefined): boolean {
-    const cached = this.index.get(item);
+    const cached = this.inventory.get(item);
     if (cached?.uid === item.uid) return replaces === undefined || isNewer(cached.version, replaces);
     if (this.#tombstones.has(item.uid)) return true;
     return replaces !== undefined && this.#reflector(item.resource).hasReached(replaces);
@@ -104,22 +104,22 @@ export class ClusterCache {
   }
 
   #store(resource: Resource): Store {
-    const items = this.index.items(resource);
+    const items = this.inventory.items(resource);
     return {
       keys: () => items.keys(),
-      listed: (served) => this.index.setServed(resource, served),
+      listed: (served) => this.inventory.setServed(resource, served),
       put: (object: KubeObject) => {
         const item = readItem(resource, object);
         const cached = items.get(item.key);
         if (cached?.uid === item.uid && cached.version === item.version) return;
         if (cached && cached.uid !== item.uid) this.#bury(cached);
-        this.index.put(item);
+        this.inventory.put(item);
       },
       remove: (key) => {
         const cached = items.get(key);
         if (!cached) return;
         this.#bury(cached);
-        this.index.remove(cached);
+        this.inventory.remove(cached);
       },
     };
   }

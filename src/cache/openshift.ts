@@ -1,8 +1,8 @@
 import { OPENSHIFT_MANAGERS } from '../api/resources.js';
 import type { KubeClient } from '../kube/client.js';
 import { ignoring } from '../kube/error.js';
-import type { Policy } from '../rules/policy.js';
-import { quote } from '../rules/text.js';
+import type { Policy } from '../model/policy.js';
+import { quote } from '../text/quote.js';
 
 /** The only class that the operator's controller manager watches. */
 const OPERATOR_CLASS = 'zero-trust-workload-identity-manager-spire';

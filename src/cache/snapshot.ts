@@ -1,7 +1,7 @@
 import { FEDERATIONS, INPUTS, type Resource } from '../api/resources.js';
 import type { KubeClient } from '../kube/client.js';
 import { ignoring } from '../kube/error.js';
-import { readItem, type Item } from '../rules/item.js';
+import { readItem, type Item } from '../model/objects.js';
 
 export interface Snapshot {
   items: Item[];

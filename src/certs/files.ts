@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
-import { messageOf } from '../api/errors.js';
 import { pause } from '../kube/async.js';
+import { messageOf } from '../text/errors.js';
 import { parseCertificates, parsePair, type KeyPair } from './pem.js';
 
 /** Polling sees a kubelet's symlink swap and an in-place rewrite alike, which file events do not. */

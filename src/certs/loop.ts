@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
-import { messageOf } from '../api/errors.js';
 import { hasStatus } from '../kube/error.js';
 import { WorkQueue } from '../kube/work-queue.js';
+import { messageOf } from '../text/errors.js';
 
 /** Renewals fall due without any event. */
 const RECHECK_MS = 5000;

@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { renderTemplate, TEMPLATE_FIELDS, type TemplateData } from '../rules/binding/templates.js';
-import type { Policy } from '../rules/policy.js';
-import { isTrustDomain } from '../rules/spiffe-id.js';
-import { isDnsLabel } from '../rules/syntax.js';
+import { renderTemplate, TEMPLATE_FIELDS, type TemplateData } from '../model/binding/templates.js';
+import type { Policy } from '../model/policy.js';
+import { isDnsLabel } from '../syntax/names.js';
+import { isTrustDomain } from '../syntax/spiffe-id.js';
 
 // The flags that several commands share, and the parsers of flag values.
 
@@ -77,6 +77,10 @@ export function namespaceOption(description: string, fallback: string): Option {
   return new Option('-n, --namespace <name>', description)
     .default(fallback)
     .argParser(checked(isDnsLabel, 'It is no namespace name.'));
+}
+
+export function fileNamespaceOption(): Option {
+  return namespaceOption('namespace of objects that name none', 'default');
 }
 
 /** The first choice is the default. */

@@ -1,8 +1,23 @@
 import { Sources, type LoadOptions } from '../files/load.js';
+import { Inventory } from '../inventory/inventory.js';
 import { toPlain, type PlacedFinding } from '../report/report.js';
 import { formatFailure } from '../report/text.js';
 import type { Finding } from '../rules/finding.js';
+import { toPolicy, type ClusterFlags, type PolicyFlags } from './flags.js';
+import type { Live } from './live.js';
 import { say } from './terminal.js';
+
+/** What the files are laid over: the cluster's objects, or nothing. Only the former loads the client. */
+export async function readBase(
+  flags: ClusterFlags & PolicyFlags,
+): Promise<{ inventory: Inventory; live?: Live }> {
+  if (flags.cluster) {
+    const live = await (await import('./live.js')).readCluster(flags, toPolicy(flags));
+    return { inventory: live.inventory, live };
+  }
+  if (flags.kubeconfig ?? flags.context) throw new Error('--kubeconfig and --context need --cluster');
+  return { inventory: new Inventory(toPolicy(flags)) };
+}
 
 /** Loads manifests, and says which inputs could not be read. */
 export async function readSources(paths: readonly string[], options: LoadOptions): Promise<Sources> {

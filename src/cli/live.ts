@@ -1,17 +1,17 @@
-import { messageOf } from '../api/errors.js';
 import { withOpenShiftDefaults } from '../cache/openshift.js';
 import { loadSnapshot } from '../cache/snapshot.js';
+import { Inventory } from '../inventory/inventory.js';
 import { KubeClient } from '../kube/client.js';
 import { userConfig } from '../kube/config.js';
-import { ObjectIndex } from '../rules/index/object-index.js';
-import type { Item } from '../rules/item.js';
-import type { Policy } from '../rules/policy.js';
+import type { Item } from '../model/objects.js';
+import type { Policy } from '../model/policy.js';
+import { messageOf } from '../text/errors.js';
 import type { ClusterFlags } from './flags.js';
 import { say } from './terminal.js';
 
 export interface Live {
   client: KubeClient;
-  index: ObjectIndex;
+  inventory: Inventory;
   items: Item[];
 }
 
@@ -21,10 +21,10 @@ export async function readCluster(flags: ClusterFlags, given: Policy): Promise<L
   try {
     const policy = await withOpenShiftDefaults(given, client, say);
     const { items, served } = await loadSnapshot(client);
-    const index = new ObjectIndex(withReconcilerDefaults(policy, items));
-    for (const [resource, isServed] of served) index.setServed(resource, isServed);
-    index.putAll(items);
-    return { client, index, items };
+    const inventory = new Inventory(withReconcilerDefaults(policy, items));
+    for (const [resource, isServed] of served) inventory.setServed(resource, isServed);
+    inventory.putAll(items);
+    return { client, inventory, items };
   } catch (error) {
     throw new Error(`cannot read the cluster: ${messageOf(error)}`);
   }

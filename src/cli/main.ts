@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { messageOf } from '../api/errors.js';
+import { messageOf } from '../text/errors.js';
 import { createProgram } from './program.js';
 import { EXIT, say } from './terminal.js';
 

@@ -1,4 +1,4 @@
-import { printable } from '../rules/text.js';
+import { printable } from '../text/quote.js';
 
 export const EXIT = { clean: 0, findings: 1, failed: 2 } as const;
 

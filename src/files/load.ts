@@ -1,7 +1,7 @@
-import { messageOf } from '../api/errors.js';
 import type { Path } from '../api/schema.js';
-import { resourceOf, type Item } from '../rules/item.js';
+import { resourceOf, type Item } from '../model/objects.js';
 import { readManifest, type Manifest } from '../rules/manifest.js';
+import { messageOf } from '../text/errors.js';
 import { decode } from './decode.js';
 import { objectsIn, parseChunk, prune, splitDocuments, type Chunk } from './documents.js';
 import { Unreadable } from './limits.js';

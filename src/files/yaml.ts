@@ -8,8 +8,8 @@ import {
   type Node,
   type ScalarTag,
 } from 'yaml';
-import { messageOf } from '../api/errors.js';
 import type { Path } from '../api/schema.js';
+import { messageOf } from '../text/errors.js';
 import { inMib, MAX_ALIASES, MAX_DEPTH, MAX_DOCUMENT_LENGTH, Unreadable } from './limits.js';
 
 // kubectl reads YAML 1.1's booleans and digit groups, but leaves its dates and base-60 numbers as strings.

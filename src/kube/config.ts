@@ -1,5 +1,5 @@
 import { KubeConfig } from '@kubernetes/client-node';
-import { messageOf } from '../api/errors.js';
+import { messageOf } from '../text/errors.js';
 
 /** For the server: never `~/.kube/config`, which could point a reconciler at the wrong cluster. */
 export function serverConfig(kubeconfig: string | undefined): KubeConfig {

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import type { Address, KubeObject } from '../api/object.js';
-import { messageOf } from '../api/errors.js';
+import { messageOf } from '../text/errors.js';
 import { pause, withDeadline } from './async.js';
 import type { KubeClient } from './client.js';
 import { hasStatus } from './error.js';

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import { isNewer, keyOf, type KubeObject } from '../api/object.js';
-import { messageOf } from '../api/errors.js';
+import { messageOf } from '../text/errors.js';
 import { backoff, pause, withDeadline } from './async.js';
 import type { Collection, KubeClient } from './client.js';
 import { hasStatus } from './error.js';
@@ -51,7 +51,7 @@ export class Reflector {
     return this.#newest;
   }
 
-  get inTouch(): boolean {
+  get isConnected(): boolean {
     if (this.#contactAt === undefined) return false;
     return this.#failingSince === undefined || performance.now() - this.#failingSince < GRACE_MS;
   }

@@ -11,10 +11,10 @@ import { BINDINGS, CLUSTER_SPIFFE_IDS, EVENTS, type Resource } from '../api/reso
 import type { ClusterCache } from '../cache/cluster-cache.js';
 import type { KubeClient } from '../kube/client.js';
 import { ignoring } from '../kube/error.js';
-import { ownerKey, selectionKey, type Output } from '../rules/binding/output.js';
-import type { Binding, ClusterSpiffeId } from '../rules/item.js';
-import type { Step } from './plan.js';
+import { ownerKey, selectionKey, type Output } from '../model/binding/output.js';
+import type { Binding, ClusterSpiffeId } from '../model/objects.js';
 import type { BindingEvent } from './status.js';
+import type { Step } from './steps.js';
 
 /** Carries out steps. Each ends once the cache shows its effect, so the next plan never repeats a write. */
 export class Applier {
@@ -87,7 +87,7 @@ export class Applier {
 
   /** Asked live: a create whose answer was lost is in no cache yet. */
   async #hasOutput(binding: Binding): Promise<boolean> {
-    if (!this.cache.index.served(CLUSTER_SPIFFE_IDS)) return false;
+    if (!this.cache.inventory.served(CLUSTER_SPIFFE_IDS)) return false;
     const [namespace, name] = ownerKey(binding).split('/');
     const labelSelector = `${MANAGED_BY_LABEL}=${MANAGED_BY},${BINDING_NAMESPACE_LABEL}=${namespace},${BINDING_NAME_LABEL}=${name}`;
     for await (const { items } of this.client.list(

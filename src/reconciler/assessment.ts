@@ -1,14 +1,14 @@
 import type { FailureCondition } from '../api/binding.js';
-import { collisionMessage, conflictProblem, rivals } from '../rules/binding/conflicts.js';
-import { competes, type Identity, type Selecting } from '../rules/binding/identity.js';
+import { CODES } from '../api/codes.js';
+import type { Inventory } from '../inventory/inventory.js';
+import { take } from '../inventory/multimap.js';
+import { competes, type Identity, type Selecting } from '../model/binding/identity.js';
+import { describeSelection } from '../model/binding/selection.js';
+import type { Item } from '../model/objects.js';
+import { describe, type Problem } from '../model/problem.js';
+import { collisionMessage, conflicting, conflictProblem } from '../rules/binding/conflicts.js';
 import { missingPrerequisites } from '../rules/binding/prerequisites.js';
-import { describeSelection } from '../rules/binding/selection.js';
-import { CODES } from '../rules/codes.js';
-import { describe, type Problem } from '../rules/finding.js';
-import { take } from '../rules/index/multimap.js';
-import type { ObjectIndex } from '../rules/index/object-index.js';
-import type { Item } from '../rules/item.js';
-import { MAX_NAMED } from '../rules/text.js';
+import { MAX_NAMED } from '../text/quote.js';
 
 /** Why a binding is not Ready. */
 export interface Failure {
@@ -23,21 +23,24 @@ export interface Failure {
 const MAX_NAMED_MEMBERS = MAX_NAMED + 1;
 
 /** The first members of a binding's collision, itself included. Only bindings that render fully count. */
-export function membersOf({ binding, selection }: Selecting, index: ObjectIndex): Selecting[] {
+export function membersOf({ binding, selection }: Selecting, inventory: Inventory): Selecting[] {
   return take(
-    index.selections(binding.namespace).colliding(selection),
+    inventory.selections(binding.namespace).colliding(selection),
     MAX_NAMED_MEMBERS + 1,
     (each) => each.complete,
   );
 }
 
-export function failureOf(identity: Identity, index: ObjectIndex): Failure | undefined {
-  for (const { code, message, related } of [...identity.problems, ...missingPrerequisites(identity, index)]) {
+export function failureOf(identity: Identity, inventory: Inventory): Failure | undefined {
+  for (const { code, message, related } of [
+    ...identity.problems,
+    ...missingPrerequisites(identity, inventory),
+  ]) {
     const { condition } = CODES[code];
     if (condition) return { reason: code, message, condition, related };
   }
   if (!competes(identity)) return undefined;
-  const members = membersOf(identity, index);
+  const members = membersOf(identity, inventory);
   const related = members
     .map(({ binding }) => binding)
     .filter(({ key }) => key !== identity.binding.key)
@@ -52,14 +55,16 @@ export function failureOf(identity: Identity, index: ObjectIndex): Failure | und
 }
 
 /** What admission would have denied, but is not worth taking an identity away for. */
-export function warningsOf(identity: Identity, index: ObjectIndex): Problem[] {
+export function warningsOf(identity: Identity, inventory: Inventory): Problem[] {
   const warnings = identity.problems.filter(({ code }) => code === 'ForeignSPIFFEID');
   if (!identity.complete || !competes(identity)) return warnings;
   const code = 'IdentityOverlap';
   const peers = take(
-    rivals(identity, code, index.selections(identity.binding.namespace)),
+    conflicting(identity, code, inventory.selections(identity.binding.namespace)),
     MAX_NAMED + 1,
     (peer) => peer.complete,
   );
-  return peers.length > 0 ? [...warnings, conflictProblem(code, identity, peers, index.policy)] : warnings;
+  return peers.length > 0
+    ? [...warnings, conflictProblem(code, identity, peers, inventory.policy)]
+    : warnings;
 }

@@ -1,13 +1,13 @@
 import type { Logger } from 'pino';
 import { CLUSTER_SPIFFE_IDS } from '../api/resources.js';
 import type { ClusterCache } from '../cache/cluster-cache.js';
-import { messageOf } from '../api/errors.js';
 import type { KubeClient } from '../kube/client.js';
 import { hasStatus } from '../kube/error.js';
 import { WorkQueue } from '../kube/work-queue.js';
-import type { ClusterSpiffeId } from '../rules/item.js';
+import type { ClusterSpiffeId } from '../model/objects.js';
+import { messageOf } from '../text/errors.js';
 import { Applier } from './apply.js';
-import { plan, type Step } from './plan.js';
+import { nextSteps, type Step } from './steps.js';
 import { peersToWake } from './wake.js';
 
 export interface ReconcilerOptions {
@@ -22,14 +22,14 @@ const CONCURRENCY = 16;
 
 /** Reconciles every binding, then whatever changes, until the leader's term ends. */
 export function reconcile({ client, cache, log, onError }: ReconcilerOptions, term: AbortSignal): void {
-  const { index } = cache;
+  const { inventory } = cache;
   const applier = new Applier(client, cache, term);
 
   // Each kind of step runs once a pass, so a webhook that rewrites our output cannot make us spin.
   async function work(key: string): Promise<boolean> {
     const done = new Set<Step['type']>();
     for (;;) {
-      const step = plan(key, index, new Date()).find(({ type }) => !done.has(type));
+      const step = nextSteps(key, inventory, new Date()).find(({ type }) => !done.has(type));
       if (!step) return true;
       if (!cache.isReady || !(await applier.apply(step))) return false;
       done.add(step.type);
@@ -51,20 +51,20 @@ export function reconcile({ client, cache, log, onError }: ReconcilerOptions, te
   });
 
   function wakeAll(): void {
-    for (const key of index.identities.keys()) queue.add(key);
-    for (const output of index.items(CLUSTER_SPIFFE_IDS).values() as Iterable<ClusterSpiffeId>) {
-      if (output.owner !== undefined) queue.add(index.ownerOf(output));
+    for (const key of inventory.identities.keys()) queue.add(key);
+    for (const output of inventory.items(CLUSTER_SPIFFE_IDS).values() as Iterable<ClusterSpiffeId>) {
+      if (output.owner !== undefined) queue.add(inventory.ownerOf(output));
     }
   }
 
-  index.observer = {
+  inventory.observer = {
     identityChanged: (before, after) => {
       for (const identity of [before, after]) if (identity) queue.add(identity.binding.key);
-      for (const key of peersToWake(before, after, index)) queue.add(key);
+      for (const key of peersToWake(before, after, inventory)) queue.add(key);
     },
-    outputChanged: (output) => queue.add(index.ownerOf(output)),
+    outputChanged: (output) => queue.add(inventory.ownerOf(output)),
     servedChanged: wakeAll,
   };
-  term.addEventListener('abort', () => (index.observer = undefined));
+  term.addEventListener('abort', () => (inventory.observer = undefined));
   wakeAll();
 }

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { BindingStatus, Condition, FailureCondition } from '../api/binding.js';
-import { isRendered, type Identity } from '../rules/binding/identity.js';
-import { describe, type Problem } from '../rules/finding.js';
-import type { Binding } from '../rules/item.js';
-import type { Policy } from '../rules/policy.js';
+import { isRendered, type Identity } from '../model/binding/identity.js';
+import type { Binding } from '../model/objects.js';
+import type { Policy } from '../model/policy.js';
+import { describe, type Problem } from '../model/problem.js';
 import type { Failure } from './assessment.js';
 
 const FAILURE_CONDITIONS: readonly FailureCondition[] = [

@@ -1,10 +1,10 @@
-import type { Identity } from '../rules/binding/identity.js';
-import { idDigest } from '../rules/binding/output.js';
-import { describe } from '../rules/finding.js';
-import type { Binding, ClusterSpiffeId } from '../rules/item.js';
-import type { Policy } from '../rules/policy.js';
-import { splitId } from '../rules/spiffe-id.js';
-import { quote } from '../rules/text.js';
+import type { Identity } from '../model/binding/identity.js';
+import { idDigest } from '../model/binding/output.js';
+import type { Binding, ClusterSpiffeId } from '../model/objects.js';
+import type { Policy } from '../model/policy.js';
+import { describe } from '../model/problem.js';
+import { splitId } from '../syntax/spiffe-id.js';
+import { quote } from '../text/quote.js';
 import type { Failure } from './assessment.js';
 
 const REASON = 'TakeoverMismatch';

@@ -1,18 +1,20 @@
-import { competes, type Identity } from '../rules/binding/identity.js';
-import type { ObjectIndex } from '../rules/index/object-index.js';
+import type { Inventory } from '../inventory/inventory.js';
+import { competes, type Identity } from '../model/binding/identity.js';
 import { membersOf } from './assessment.js';
 
 /** The other bindings whose status may change because this one did. */
 export function* peersToWake(
   before: Identity | undefined,
   after: Identity | undefined,
-  index: ObjectIndex,
+  inventory: Inventory,
 ): Generator<string> {
   if (standing(before) === standing(after)) return;
   for (const identity of [before, after]) {
     if (!identity?.complete || !competes(identity)) continue;
-    for (const { binding } of membersOf(identity, index)) yield binding.key;
-    for (const { binding } of index.selections(identity.binding.namespace).overlapping(identity.selection)) {
+    for (const { binding } of membersOf(identity, inventory)) yield binding.key;
+    for (const { binding } of inventory
+      .selections(identity.binding.namespace)
+      .overlapping(identity.selection)) {
       yield binding.key;
     }
   }

@@ -1,6 +1,6 @@
 import { keyOf } from '../api/object.js';
-import { UNKNOWN_TRUST_DOMAIN } from '../rules/spiffe-id.js';
-import { printable } from '../rules/text.js';
+import { UNKNOWN_TRUST_DOMAIN } from '../syntax/spiffe-id.js';
+import { printable } from '../text/quote.js';
 import type { ClusterExplanation, Explanation } from './explanation.js';
 
 type Row = [label: string, lines: readonly string[]];

@@ -1,12 +1,12 @@
 import type { Labels } from '../api/object.js';
 import { CLUSTER_SPIFFE_IDS } from '../api/resources.js';
-import type { Identity } from '../rules/binding/identity.js';
-import { isChecked, matchPod, type Pod } from '../rules/binding/pods.js';
-import type { Target } from '../rules/binding/references.js';
-import { constraintsOf, matches } from '../rules/clusterspiffeid/label-selector.js';
+import type { Inventory } from '../inventory/inventory.js';
+import type { Identity } from '../model/binding/identity.js';
+import type { Target } from '../model/binding/references.js';
+import type { ClusterSpiffeId, Objective, Pool } from '../model/objects.js';
+import { isChecked, matchPod, type Pod } from '../plan/pods.js';
 import type { Finding } from '../rules/finding.js';
-import type { ObjectIndex } from '../rules/index/object-index.js';
-import type { ClusterSpiffeId, Objective, Pool } from '../rules/item.js';
+import { constraintsOf, matches } from '../syntax/label-selector.js';
 import { nameOf, toPlain, type ObjectName, type PlainFinding } from './report.js';
 
 interface ReferenceReport {
@@ -70,14 +70,14 @@ export interface Workloads {
 export function explainWorkloads(
   { binding, selectors }: Identity,
   workloads: Workloads,
-  index: ObjectIndex,
+  inventory: Inventory,
 ): ClusterExplanation {
   const close = workloads.pods.flatMap((pod) => {
     const match = selectors && matchPod(selectors, pod);
     return match ? [{ ...match, labels: pod.metadata.labels ?? {} }] : [];
   });
-  const own = index.outputsOf(binding);
-  const others = [...(index.items(CLUSTER_SPIFFE_IDS).values() as Iterable<ClusterSpiffeId>)].flatMap(
+  const own = inventory.outputsOf(binding);
+  const others = [...(inventory.items(CLUSTER_SPIFFE_IDS).values() as Iterable<ClusterSpiffeId>)].flatMap(
     (item) => {
       const { name, spec } = item;
       if (

@@ -1,4 +1,4 @@
-import { printable } from '../rules/text.js';
+import { printable } from '../text/quote.js';
 import type { Report } from './report.js';
 
 /** GitHub Actions workflow commands, which become annotations on a pull request. */

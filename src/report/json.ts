@@ -1,4 +1,4 @@
-import { printable } from '../rules/text.js';
+import { printable } from '../text/quote.js';
 import type { Report } from './report.js';
 
 /** `JSON.stringify` leaves some characters raw that a terminal would act on. */

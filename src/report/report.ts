@@ -1,6 +1,6 @@
-import type { Code, Severity } from '../rules/codes.js';
+import type { Code, Severity } from '../api/codes.js';
+import type { Item } from '../model/objects.js';
 import type { Finding } from '../rules/finding.js';
-import type { Item } from '../rules/item.js';
 
 export interface ObjectName {
   kind: string;

@@ -1,7 +1,7 @@
 import { isAbsolute, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { CODES } from '../api/codes.js';
 import { keyOf } from '../api/object.js';
-import { CODES } from '../rules/codes.js';
 import { toJson } from './json.js';
 import type { Report } from './report.js';
 

@@ -1,4 +1,4 @@
-import { clip, printable } from '../rules/text.js';
+import { clip, printable } from '../text/quote.js';
 import type { PlacedFinding, Report } from './report.js';
 
 const STYLES = { bold: 1, dim: 2, error: 31, warning: 33 };

@@ -1,8 +1,8 @@
 import type { KubeObject } from '../api/object.js';
 import { BINDINGS, CLUSTER_SPIFFE_IDS } from '../api/resources.js';
-import { fieldProblem, type Problem } from './finding.js';
-import { readItem, resourceOf, type Item } from './item.js';
-import { isDnsLabel, isDnsSubdomain } from './syntax.js';
+import { readItem, resourceOf, type Item } from '../model/objects.js';
+import { fieldProblem, type Problem } from '../model/problem.js';
+import { isDnsLabel, isDnsSubdomain } from '../syntax/names.js';
 import { unknownFields } from './unknown-fields.js';
 
 /** An object that no API server has seen yet. */

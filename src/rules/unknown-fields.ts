@@ -2,9 +2,9 @@ import { BINDING_SPEC } from '../api/binding.js';
 import { CLUSTER_SPIFFE_ID_SPEC } from '../api/clusterspiffeid.js';
 import { isRecord } from '../api/object.js';
 import { STRING, type Path, type Schema } from '../api/schema.js';
-import { fieldProblem, type Problem } from './finding.js';
-import type { Item } from './item.js';
-import { suggest } from './text.js';
+import type { Item } from '../model/objects.js';
+import { fieldProblem, type Problem } from '../model/problem.js';
+import { suggest } from '../text/suggest.js';
 
 function manifest(spec: Schema): Schema {
   const open: Schema = { type: 'object' };

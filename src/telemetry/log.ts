@@ -1,10 +1,9 @@
 import { destination, pino, stdTimeFunctions, type Logger } from 'pino';
 
-export interface Log {
-  logger: Logger;
+export type Log = Logger & {
   /** Resolves once every line so far is on standard output. */
   written: () => Promise<void>;
-}
+};
 
 /** JSON lines on standard output. Those of one turn of the event loop share one write. */
 export function createLog(level: string): Log {
@@ -23,5 +22,5 @@ export function createLog(level: string): Log {
 
   const formatters = { level: (label: string): object => ({ level: label }) };
   const logger = pino({ level, base: undefined, timestamp: stdTimeFunctions.isoTime, formatters }, { write });
-  return { logger, written: () => pending };
+  return Object.assign(logger, { written: () => pending });
 }

@@ -53,16 +53,16 @@ describeCluster('admission, through kubectl', { auditPolicy }, (cluster) => {
     expect(await cluster.api.get(before)).toEqual(before);
   });
 
-  it('sees through twin pools, pool groups and spellings', async () => {
+  it('sees through copy pools, pool groups and spellings', async () => {
     await succeed(
       apply(
-        pool(ns, 'twin', { app: 'vllm' }),
+        pool(ns, 'copy', { app: 'vllm' }),
         oldPool(ns, 'old', { app: 'vllm' }),
         objective(ns, 'legacy', 'vllm', OLD_GROUP),
       ),
     );
     const spellings = [
-      onPool('twin'),
+      onPool('copy'),
       { poolRef: { name: 'old', group: OLD_GROUP } },
       { containerDiscriminator: undefined, containerName: 'server' },
       {
@@ -229,7 +229,7 @@ describeCluster('admission, through kubectl', { auditPolicy }, (cluster) => {
     await cluster.removeReplicas();
     await cluster.serve(1, ['--no-reconcile', '--default-class-name', '--clusterspiffeid-class-name=ours']);
     expect(
-      must(await cluster.api.create(binding(ns, 'gate', container('x')))).metadata.finalizers,
+      must(await cluster.api.create(binding(ns, 'bare', container('x')))).metadata.finalizers,
     ).toBeUndefined();
     expect(outcome(await cluster.api.create(binding(ns, 'chat-v2')))).toBe('IdentityCollision');
     const kleyms = {
@@ -242,7 +242,7 @@ describeCluster('admission, through kubectl', { auditPolicy }, (cluster) => {
         await cluster.api.create(clusterSpiffeId('classless', { podSelector: { matchLabels: { c: 'd' } } })),
       ).spec.className,
     ).toBe('ours');
-    expect((await cluster.api.get(binding(ns, 'gate'))).status).toBeUndefined();
+    expect((await cluster.api.get(binding(ns, 'bare'))).status).toBeUndefined();
   });
 
   it("blocks only the specs of bindings while it is down, and never other people's kinds", async () => {

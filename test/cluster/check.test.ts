@@ -76,12 +76,12 @@ describeCluster('check, beside a cluster', {}, (cluster) => {
       ],
     });
     expect(
-      await check([...as, '-'], binding(ns, 'chat', container('moved')), ...bound(ns, 'heir')),
+      await check([...as, '-'], binding(ns, 'chat', container('moved')), ...bound(ns, 'successor')),
     ).toMatchObject({ code: 0 });
 
     expect((await check(as)).code).toBe(0);
     await cluster.removeWebhooks();
-    await cluster.api.store(...bound(ns, 'twin'));
+    await cluster.api.store(...bound(ns, 'copy'));
     expect(await check(as)).toMatchObject({
       code: 1,
       findings: [{ code: 'IdentityCollision', file: null }, { code: 'IdentityCollision' }],
@@ -98,7 +98,7 @@ describeCluster('check, beside a cluster', {}, (cluster) => {
     const token = await cluster.token('ci', 'svidgate-check');
     const dryRun = `--kubeconfig=${cluster.kubeconfigFor(token)} apply --dry-run=server -f -`;
     await succeed(cluster.kubectl(dryRun, binding('llm', 'chat', container('moved'))));
-    expect((await cluster.kubectl(dryRun, binding('llm', 'twin'))).stderr).toContain('IdentityCollision');
+    expect((await cluster.kubectl(dryRun, binding('llm', 'copy'))).stderr).toContain('IdentityCollision');
     expect(outcome(await new Api(cluster.url, cluster.ca, token).delete(binding('llm', 'chat')))).toContain(
       'forbidden',
     );

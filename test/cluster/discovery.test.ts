@@ -20,8 +20,8 @@ describeCluster('CRDs that come and go', { crds: [] }, (cluster) => {
     await settled(api, chat, 'InferenceObjectiveCRDMissing');
 
     await cluster.installCrds(thirdPartyCrd('objectives'), thirdPartyCrd('pools'));
-    await api.store(objective(ns, 'chat'), pool(ns, 'vllm'), pool(ns, 'twin', { app: 'vllm' }));
-    expect(outcome(await api.create(binding(ns, 'twin', { poolRef: { name: 'twin' } })))).toBe(
+    await api.store(objective(ns, 'chat'), pool(ns, 'vllm'), pool(ns, 'copy', { app: 'vllm' }));
+    expect(outcome(await api.create(binding(ns, 'copy', { poolRef: { name: 'copy' } })))).toBe(
       'IdentityCollision',
     );
     await settled(api, chat, 'ClusterSPIFFEIDCRDMissing');

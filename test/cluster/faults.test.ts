@@ -23,13 +23,13 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
     );
   }
 
-  /** Service has returned when a new binding is stored and its twin is not. */
+  /** Service has returned when a new binding is stored and its copy is not. */
   async function expectRecovery() {
     proxy.heal();
     const ns = await cluster.namespace();
     await eventually(() => cluster.api.store(binding(ns, 'first')));
     await eventually(async () =>
-      expect(outcome(await cluster.api.create(binding(ns, 'twin')))).toBe('IdentityCollision'),
+      expect(outcome(await cluster.api.create(binding(ns, 'copy')))).toBe('IdentityCollision'),
     );
   }
 
@@ -48,7 +48,7 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
     await cluster.api.store(binding(ns, 'first'));
     await eventually(async () => (await healthy.metric('svidgate_ledger_pending_intents')) === 0);
     await route(afflicted);
-    expect(outcome(await cluster.api.create(binding(ns, 'twin')))).toBe('IdentityCollision');
+    expect(outcome(await cluster.api.create(binding(ns, 'copy')))).toBe('IdentityCollision');
 
     await eventually(
       () => afflicted.logs('list or watch failed').some(({ error }) => error.includes('no answer within')),
@@ -64,7 +64,7 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
     await route(healthy);
     await cluster.api.store(binding(ns, 'first'));
     await route(afflicted);
-    expect(outcome(await cluster.api.create(binding(ns, 'twin')))).toBe('IdentityCollision');
+    expect(outcome(await cluster.api.create(binding(ns, 'copy')))).toBe('IdentityCollision');
     await expectRecovery();
   });
 
@@ -80,11 +80,11 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
       await cluster.api.store(binding(ns, 'first'));
       await route(afflicted);
 
-      const [twin, other] = await Promise.all([
-        cluster.api.create(binding(ns, 'twin')),
+      const [copy, other] = await Promise.all([
+        cluster.api.create(binding(ns, 'copy')),
         cluster.api.create(pool(ns, 'other')),
       ]);
-      expect(twin).toMatchObject({
+      expect(copy).toMatchObject({
         status: 403,
         message: expect.stringMatching(/Unavailable: .*Please retry/),
       });
@@ -111,7 +111,7 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
     await cluster.stopApiServer();
     await cluster.startApiServer();
     await eventually(async () => {
-      const result = outcome(await cluster.api.create(binding(ns, 'twin', container('kept'))));
+      const result = outcome(await cluster.api.create(binding(ns, 'copy', container('kept'))));
       return result === 'IdentityCollision';
     });
     await expectRecovery();

@@ -120,14 +120,14 @@ describeCluster('the leader', {}, (cluster) => {
     const proxy = await cluster.proxy();
     await cluster.addReplica([], proxy);
     const ns = await cluster.namespace();
-    await cluster.api.store(pool(ns, 'twin', { app: 'vllm' }), ...bound(ns, 'a'));
+    await cluster.api.store(pool(ns, 'copy', { app: 'vllm' }), ...bound(ns, 'a'));
     await settled(cluster.api, binding(ns, 'a'));
     const [output] = await outputs(cluster.api, ns);
     proxy.muted = ({ url }) => url.includes('inferencepools');
     must(
-      await cluster.api.patch(pool(ns, 'twin'), { spec: { selector: { matchLabels: { app: 'other' } } } }),
+      await cluster.api.patch(pool(ns, 'copy'), { spec: { selector: { matchLabels: { app: 'other' } } } }),
     );
-    await cluster.api.store(...bound(ns, 'b', onPool('twin')));
+    await cluster.api.store(...bound(ns, 'b', onPool('copy')));
     await settled(cluster.api, binding(ns, 'b'));
     expect(await cluster.api.get(output)).toEqual(output);
     expect(await events(cluster.api, ns)).toEqual([]);

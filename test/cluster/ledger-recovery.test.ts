@@ -58,12 +58,12 @@ describe.skipIf(!inject('hasServers')).concurrent('a ledger in trouble', () => {
     const cluster = new Cluster();
     onTestFinished(() => cluster.stop());
     await (await (await cluster.boot()).install()).serve(replicas);
-    const sheets = async () => JSON.stringify((await cluster.api.get(LEDGER)).metadata.annotations ?? {});
+    const entries = async () => JSON.stringify((await cluster.api.get(LEDGER)).metadata.annotations ?? {});
     return {
       cluster,
       api: cluster.api,
       ns: await cluster.namespace(),
-      sheets,
+      entries,
       release: await otherWebhook(cluster),
     };
   }
@@ -82,7 +82,7 @@ describe.skipIf(!inject('hasServers')).concurrent('a ledger in trouble', () => {
   ] as const)(
     'stores no collision when it %s under a write in flight, and recovers',
     async ([, damage], { expect, onTestFinished }) => {
-      const { cluster, api, ns, sheets, release } = await start(onTestFinished, 2);
+      const { cluster, api, ns, entries, release } = await start(onTestFinished, 2);
       const held = api.create(binding(ns, 'held'));
       const admitter = await eventually(
         () => cluster.replicas.find((each) => each.stdout.includes('"name":"held"')) ?? false,
@@ -94,12 +94,12 @@ describe.skipIf(!inject('hasServers')).concurrent('a ledger in trouble', () => {
       await cluster.admitting();
       must(await damage(api));
 
-      expect((await api.create(binding(ns, 'twin'))).message).toMatch(/Unavailable: .*ledger.*Please retry/);
+      expect((await api.create(binding(ns, 'copy'))).message).toMatch(/Unavailable: .*ledger.*Please retry/);
       release();
       must(await held);
       await eventually(() => api.store(binding(ns, 'later', container('sidecar'))), 120);
       expect(await bindingNames(api, ns)).toEqual(['held', 'later']);
-      await eventually(async () => !/lost|stray/.test(await sheets()));
+      await eventually(async () => !/lost|stray/.test(await entries()));
     },
   );
 
@@ -107,7 +107,7 @@ describe.skipIf(!inject('hasServers')).concurrent('a ledger in trouble', () => {
     expect,
     onTestFinished,
   }) => {
-    const { cluster, api, ns, sheets } = await start(onTestFinished, 1);
+    const { cluster, api, ns, entries } = await start(onTestFinished, 1);
     const [survivor] = cluster.replicas;
     const proxy = await cluster.proxy();
     const victim = await cluster.addReplica([], proxy);
@@ -121,29 +121,29 @@ describe.skipIf(!inject('hasServers')).concurrent('a ledger in trouble', () => {
     proxy.fault = ({ method, url }) =>
       method === 'PATCH' && url.includes('svidgate-ledger') ? 'silence' : undefined;
     const unanswered = api.create(binding(ns, 'unanswered', container('one')));
-    await eventually(async () => (await sheets()).includes('unanswered'));
+    await eventually(async () => (await entries()).includes('unanswered'));
     await cluster.removeReplica(victim, 'SIGKILL');
     expect((await unanswered).ok).toBe(false);
     await only(survivor);
     expect(outcome(await api.create(binding(ns, 'doomed', container('two'))))).toBe('OtherWebhook');
 
-    const rivals = ['one', 'two'].map((name) => binding(ns, name, container(name)));
-    for (const rival of rivals) {
-      expect((await api.create(rival)).message).toMatch(/WriteInFlight: .*Please retry/);
+    const conflicting = ['one', 'two'].map((name) => binding(ns, name, container(name)));
+    for (const peer of conflicting) {
+      expect((await api.create(peer)).message).toMatch(/WriteInFlight: .*Please retry/);
     }
     await api.store(binding(ns, 'unrelated'));
 
     const noisy = await cluster.namespace();
     await inParallel(600, 16, (n) => api.create(binding(noisy, `doomed-${n}`, container(`c${n}`))));
     expect(await survivor.metric('svidgate_ledger_pending_intents')).toBeLessThan(40);
-    expect((await sheets()).length).toBeLessThan(16 * 1024);
+    expect((await entries()).length).toBeLessThan(16 * 1024);
     expect((await api.create(binding(noisy, 'real'))).message).toMatch(
       /Unavailable: .*too many.*Please retry/,
     );
     await api.store(binding(await cluster.namespace(), 'neighbour'));
 
-    for (const late of [...rivals, binding(noisy, 'real')]) await eventually(() => api.store(late), 120);
-    await eventually(async () => !/unanswered|doomed/.test(await sheets()), 60);
+    for (const late of [...conflicting, binding(noisy, 'real')]) await eventually(() => api.store(late), 120);
+    await eventually(async () => !/unanswered|doomed/.test(await entries()), 60);
     expect(await bindingNames(api, ns)).toEqual(['one', 'two', 'unrelated']);
   });
 });

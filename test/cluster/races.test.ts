@@ -75,7 +75,7 @@ describeCluster('concurrent writes', {}, (cluster) => {
     const before = await eventually(async () => {
       const current = await ledger();
       return (
-        Object.values(current.metadata.annotations).every((sheet: any) => sheet.includes('"intents":[]')) &&
+        Object.values(current.metadata.annotations).every((entry: any) => entry.includes('"intents":[]')) &&
         !JSON.stringify(current).includes(ns) &&
         current
       );

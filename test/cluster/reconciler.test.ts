@@ -109,13 +109,13 @@ describeCluster('the reconciler, with the webhooks removed', {}, (cluster) => {
     ],
     [
       'gets other pods through its pool',
-      () => cluster.api.patch(pool(ns, 'twin'), labelled({ app: 'other' })),
+      () => cluster.api.patch(pool(ns, 'copy'), labelled({ app: 'other' })),
     ],
   ])('restores the survivor when its peer %s', async (_how, resolve) => {
     await cluster.api.store(
-      pool(ns, 'twin', { app: 'vllm' }),
+      pool(ns, 'copy', { app: 'vllm' }),
       ...bound(ns, 'a'),
-      ...bound(ns, 'b', onPool('twin')),
+      ...bound(ns, 'b', onPool('copy')),
     );
     await state('a', 'IdentityCollision');
     must(await resolve());
@@ -151,9 +151,9 @@ describeCluster('the reconciler, with the webhooks removed', {}, (cluster) => {
 
   it('serves a binding name of 253 characters, from status and events to cleanup', async () => {
     const name = `${'n'.repeat(199)}.${'m'.repeat(53)}`;
-    await cluster.api.store(...bound(ns, 'rival'), binding(ns, name, { objectiveRef: { name: 'rival' } }));
+    await cluster.api.store(...bound(ns, 'peer'), binding(ns, name, { objectiveRef: { name: 'peer' } }));
     await state(name, 'IdentityCollision');
-    must(await cluster.api.delete(binding(ns, 'rival')));
+    must(await cluster.api.delete(binding(ns, 'peer')));
     await state(name);
     expect(await hints()).toEqual([name]);
     expect(await events(cluster.api, ns)).toContain(`${name} Normal IdentityCollisionResolved`);

@@ -68,7 +68,7 @@ describeCluster("the Dockerfile's steps", {}, (cluster) => {
       const ns = await cluster.namespace();
       await cluster.api.store(...bound(ns, 'chat'));
       await settled(cluster.api, binding(ns, 'chat'));
-      expect(outcome(await cluster.api.create(binding(ns, 'twin')))).toBe('IdentityCollision');
+      expect(outcome(await cluster.api.create(binding(ns, 'copy')))).toBe('IdentityCollision');
       expect(await replica.stop('SIGTERM')).toBe(0);
     } finally {
       await run('chmod', ['-R', 'u+w', app]);

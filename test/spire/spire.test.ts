@@ -2,7 +2,7 @@ import { X509Certificate } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { idDefect } from '../../src/rules/spiffe-id.js';
+import { idDefect } from '../../src/syntax/spiffe-id.js';
 import { presenting } from '../support/client-auth.js';
 import { WEBHOOKS } from '../support/cluster.js';
 import { call } from '../support/http.js';
@@ -149,7 +149,7 @@ describeCluster(
       );
       await cluster.service.disconnect();
       await cluster.admitting();
-      expect(outcome(await cluster.api.create(binding(ns, 'twin', container('steady-0'))))).toBe(
+      expect(outcome(await cluster.api.create(binding(ns, 'copy', container('steady-0'))))).toBe(
         'IdentityCollision',
       );
 

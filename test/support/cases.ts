@@ -140,8 +140,13 @@ export function cases(ns: string): Case[] {
   add("a fallback on a binding's containers", chat, entry('x', { ...sameContainers(ns), fallback: true }));
   add("a binding's pods", chat, entry('x', { ...pods({ app: 'vllm' }), ...own }), 'MultipleIdentities');
   add("a binding's ID", chat, entry('x', chatId), '!IdentityImpersonation');
-  add('a binding after its rival', [entry('x', sameContainers(ns)), chat[0]], chat[1], 'IdentityCollision');
-  add('a binding after its impostor', [entry('x', chatId), chat[0]], chat[1], 'IdentityImpersonation');
+  add('a binding after its peer', [entry('x', sameContainers(ns)), chat[0]], chat[1], 'IdentityCollision');
+  add(
+    'a binding after the holder of its ID',
+    [entry('x', chatId), chat[0]],
+    chat[1],
+    'IdentityImpersonation',
+  );
   add(
     'a binding among classed objects',
     [entry('x', { className: 'spire' }), chat[0]],

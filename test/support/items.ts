@@ -1,12 +1,12 @@
-import { ObjectIndex } from '../../src/rules/index/object-index.js';
-import { readItem, resourceOf, type Item } from '../../src/rules/item.js';
+import { Inventory } from '../../src/inventory/inventory.js';
+import { readItem, resourceOf, type Item } from '../../src/model/objects.js';
 
 export function item(object: any): Item {
   return readItem(resourceOf(object)!, object);
 }
 
-export function indexOf(objects: readonly any[]): ObjectIndex {
-  const index = new ObjectIndex({ trustDomain: 'example.org' });
-  index.putAll(objects.map(item));
-  return index;
+export function inventoryOf(objects: readonly any[]): Inventory {
+  const inventory = new Inventory({ trustDomain: 'example.org' });
+  inventory.putAll(objects.map(item));
+  return inventory;
 }

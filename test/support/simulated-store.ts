@@ -8,8 +8,8 @@ import type { Random } from './random.js';
 export interface Weather {
   /** The chance of each kind of fault, at each opportunity. */
   faults: number;
-  /** Hides the floors from whoever reads the ledger, to show that the simulation can fail. */
-  hideFloors?: boolean;
+  /** Hides the minimum versions from whoever reads the ledger, to show that the simulation can fail. */
+  hideMinVersions?: boolean;
 }
 
 export function delay(ms: number): Promise<void> {
@@ -143,7 +143,7 @@ export class SimulatedClient {
   }
 
   #seen(object: any): any {
-    if (!this.weather.hideFloors || object?.kind !== 'Lease') return object;
+    if (!this.weather.hideMinVersions || object?.kind !== 'Lease') return object;
     return JSON.parse(JSON.stringify(object).replace(/floors\\":\{[^}]*\}/g, 'floors\\":{}'));
   }
 

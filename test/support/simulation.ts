@@ -1,9 +1,9 @@
 import { pino } from 'pino';
-import { arbitrate } from '../../src/admission/ledger/arbiter.js';
-import { Ledger } from '../../src/admission/ledger/ledger.js';
 import { validate } from '../../src/admission/validate.js';
 import { ClusterCache } from '../../src/cache/cluster-cache.js';
-import { ObjectIndex } from '../../src/rules/index/object-index.js';
+import { Inventory } from '../../src/inventory/inventory.js';
+import { admit } from '../../src/ledger/admit.js';
+import { Ledger } from '../../src/ledger/ledger.js';
 import { binding, container, objective, onPool, pool, review } from './objects.js';
 import { conflictsAmong } from './oracle.js';
 import type { Random } from './random.js';
@@ -11,7 +11,7 @@ import { delay, SimulatedClient, SimulatedStore, type Weather } from './simulate
 
 const log = pino({ enabled: false });
 
-/** The product's own gate, arbiter, ledger, cache and reflectors, over a simulated connection. */
+/** The product's own validation, ledger, cache and reflectors, over a simulated connection. */
 class SimulatedReplica {
   readonly #life = new AbortController();
   readonly #client: SimulatedClient;
@@ -20,7 +20,7 @@ class SimulatedReplica {
 
   constructor(store: SimulatedStore, random: Random, weather: Weather) {
     this.#client = new SimulatedClient(store, random, weather, this.#life.signal);
-    this.cache = new ClusterCache(this.#client as any, new ObjectIndex({ trustDomain: 'example.org' }), log);
+    this.cache = new ClusterCache(this.#client as any, new Inventory({ trustDomain: 'example.org' }), log);
     this.ledger = new Ledger(this.#client as any, this.cache, 'system', log);
     void this.cache.run(this.#life.signal);
     void this.ledger.run(this.#life.signal);
@@ -30,7 +30,7 @@ class SimulatedReplica {
     const { request } = review(object, { operation: oldObject ? 'UPDATE' : 'CREATE', oldObject });
     const options = { cache: this.cache, ledger: this.ledger, onWait: () => {} };
     const { decision, codes } = await validate(request, 8500, {
-      judge: (write, budget) => arbitrate(write, budget, options),
+      judge: (write, budget) => admit(write, budget, options),
       enforcement: 'deny',
       owner: undefined,
       log,

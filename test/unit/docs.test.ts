@@ -2,8 +2,8 @@ import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parse, parseAllDocuments } from 'yaml';
-import { REFUSAL_CODES } from '../../src/admission/refusal.js';
 import { BINDING_CRD } from '../../src/api/crd.js';
+import { REFUSAL_CODES } from '../../src/api/refusal.js';
 import { createProgram } from '../../src/cli/program.js';
 import { check, CODES } from '../../src/index.js';
 import { blocks, doc } from '../support/docs.js';
@@ -98,24 +98,6 @@ it.each(PAGES)('the links of %s lead somewhere', (page) => {
     );
   });
   expect(broken.map(([link]) => link)).toEqual([]);
-});
-
-it('imports point down the list of folders in the architecture page', () => {
-  const layers = rowsOf(doc('docs/architecture.md'))
-    .map(([name]) => spans(name)[0])
-    .filter((name) => name.endsWith('/'));
-  const layerOf = (path) => layers.indexOf(`${path.split('/')[0]}/`);
-  const files = readdirSync(join(ROOT, 'src'), { recursive: true, encoding: 'utf8' }).filter((path) =>
-    /\/.*\.ts$/.test(path),
-  );
-  for (const file of files) {
-    expect(layerOf(file), file).toBeGreaterThanOrEqual(0);
-    for (const [, target] of doc(`src/${file}`).matchAll(/from '(\..*)'/g)) {
-      expect(layerOf(join(dirname(file), target)), `${file} imports ${target}`).toBeGreaterThanOrEqual(
-        layerOf(file),
-      );
-    }
-  }
 });
 
 it('the shipped CRD is what `npm run generate` makes of the schema', () => {

@@ -24,7 +24,7 @@ spec:
           for: 2m
           labels: { severity: warning }
           annotations:
-            summary: A svidgate replica is out of touch with the API server.
+            summary: A svidgate replica is not connected to the API server.
         - alert: SvidgateNoLeader
           expr: sum(svidgate_leader) == 0
           for: 5m

@@ -1,5 +1,5 @@
 import { stringify } from 'yaml';
-import { outputName, toOutput } from '../../rules/binding/output.js';
+import { outputName, toOutput } from '../../model/binding/output.js';
 import type { Target } from './target.js';
 
 export const clusterSpiffeIds: Target = ({ identities, all, policy }) => {

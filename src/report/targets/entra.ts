@@ -1,5 +1,5 @@
-import { idDigest } from '../../rules/binding/output.js';
-import { quote } from '../../rules/text.js';
+import { idDigest } from '../../model/binding/output.js';
+import { quote } from '../../text/quote.js';
 import { toJson } from '../json.js';
 import { onlyIdentity, type Target } from './target.js';
 

@@ -1,5 +1,5 @@
-import { parentIdDefect } from '../../rules/spiffe-id.js';
-import { quote } from '../../rules/text.js';
+import { parentIdDefect } from '../../syntax/spiffe-id.js';
+import { quote } from '../../text/quote.js';
 import { toJson } from '../json.js';
 import type { Target } from './target.js';
 

@@ -1,5 +1,5 @@
-import type { Rendered } from '../../rules/binding/identity.js';
-import type { Policy } from '../../rules/policy.js';
+import type { Rendered } from '../../model/binding/identity.js';
+import type { Policy } from '../../model/policy.js';
 
 export interface TargetInput {
   identities: readonly Rendered[];

@@ -1,4 +1,4 @@
-import { quote } from '../../rules/text.js';
+import { quote } from '../../text/quote.js';
 import { toJson } from '../json.js';
 import { onlyIdentity, type Target } from './target.js';
 

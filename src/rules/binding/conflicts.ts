@@ -1,10 +1,10 @@
-import { describe, names, type Problem } from '../finding.js';
-import type { SelectionIndex } from '../index/selection-index.js';
-import type { Binding } from '../item.js';
-import type { Policy } from '../policy.js';
-import { MAX_NAMED, quote } from '../text.js';
-import type { Identity, Selecting } from './identity.js';
-import { describeSelection, relate } from './selection.js';
+import type { SelectionIndex } from '../../inventory/selection-index.js';
+import type { Identity, Selecting } from '../../model/binding/identity.js';
+import { describeSelection, relate } from '../../model/binding/selection.js';
+import type { Binding } from '../../model/objects.js';
+import type { Policy } from '../../model/policy.js';
+import { describe, names, type Problem } from '../../model/problem.js';
+import { MAX_NAMED, quote } from '../../text/quote.js';
 
 export const CONFLICT_CODES = ['IdentityCollision', 'IdentityOverlap'] as const;
 export type ConflictCode = (typeof CONFLICT_CODES)[number];
@@ -16,7 +16,7 @@ export interface Change {
 }
 
 /** The other bindings that this one collides with, or overlaps without either's consent. */
-export function* rivals(
+export function* conflicting(
   identity: Selecting,
   code: ConflictCode,
   among: SelectionIndex,
@@ -34,7 +34,7 @@ export function* rivals(
 
 /**
  * Whether a write brings a conflict about. One that was stored already blocks nothing, unless the write
- * completes a dormant twin of a healthy binding, which would revoke both.
+ * supplies the missing reference of a binding that duplicates a healthy one, which would revoke both.
  */
 export function isNew(code: ConflictCode, a: Change, b: Change): boolean {
   if (!a.before?.selection || !b.before?.selection) return true;

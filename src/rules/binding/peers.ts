@@ -1,34 +1,35 @@
-import { describe, names, type Problem } from '../finding.js';
-import { take } from '../index/multimap.js';
-import type { ObjectIndex } from '../index/object-index.js';
-import { MAX_NAMED, quote } from '../text.js';
-import { CONFLICT_CODES, conflictProblem, isNew, rivals, type Change } from './conflicts.js';
-import { competes, type Selecting } from './identity.js';
-import { describeLabels } from './selection.js';
+import type { Inventory } from '../../inventory/inventory.js';
+import { take } from '../../inventory/multimap.js';
+import { competes, type Selecting } from '../../model/binding/identity.js';
+import { describeLabels } from '../../model/binding/selection.js';
+import { describe, names, type Problem } from '../../model/problem.js';
+import { MAX_NAMED, quote } from '../../text/quote.js';
+import { CONFLICT_CODES, conflicting, conflictProblem, isNew, type Change } from './conflicts.js';
 
 // The rules that compare a binding with other bindings.
 
-export function conflicts(change: Change, index: ObjectIndex): Problem[] {
+export function conflicts(change: Change, inventory: Inventory): Problem[] {
   const { after } = change;
   if (!competes(after)) return [];
   const problems: Problem[] = [];
   for (const code of CONFLICT_CODES) {
-    const peers = (): Iterable<Selecting> => rivals(after, code, index.selections(after.binding.namespace));
+    const peers = (): Iterable<Selecting> =>
+      conflicting(after, code, inventory.selections(after.binding.namespace));
     const fresh = take(peers(), MAX_NAMED + 1, (peer) => isNew(code, change, { before: peer, after: peer }));
     const stored = fresh.length === 0 && change.before ? take(peers(), MAX_NAMED + 1) : [];
-    if (fresh.length > 0) problems.push(conflictProblem(code, after, fresh, index.policy));
+    if (fresh.length > 0) problems.push(conflictProblem(code, after, fresh, inventory.policy));
     if (stored.length > 0) {
-      problems.push({ ...conflictProblem(code, after, stored, index.policy), severity: 'warning' });
+      problems.push({ ...conflictProblem(code, after, stored, inventory.policy), severity: 'warning' });
     }
   }
   return problems;
 }
 
-export function possibleOverlap({ after }: Change, index: ObjectIndex): Problem[] {
+export function possibleOverlap({ after }: Change, inventory: Inventory): Problem[] {
   if (!competes(after) || !after.podLabels) return [];
   const code = 'PossibleOverlap';
   const [peer] = take(
-    index.selections(after.binding.namespace).intersecting(after.selection),
+    inventory.selections(after.binding.namespace).intersecting(after.selection),
     1,
     ({ binding }) => binding.key !== after.binding.key && !binding.allow.includes(code),
   );
@@ -43,10 +44,10 @@ export function possibleOverlap({ after }: Change, index: ObjectIndex): Problem[
 /** Bindings that share an ID and a fingerprint are a collision, which may be huge and is reported anyway. */
 const MAX_ID_HOLDERS = 16;
 
-export function duplicateId({ after }: Change, index: ObjectIndex): Problem[] {
+export function duplicateId({ after }: Change, inventory: Inventory): Problem[] {
   if (!competes(after) || !after.spiffeId) return [];
   const code = 'DuplicateSPIFFEID';
-  const peers = take(index.bySpiffeId.get(after.spiffeId), MAX_ID_HOLDERS)
+  const peers = take(inventory.bySpiffeId.get(after.spiffeId), MAX_ID_HOLDERS)
     .filter(({ selection }) => selection && selection.fingerprint !== after.selection.fingerprint)
     .map(({ binding }) => binding)
     .filter(({ key, allow }) => key !== after.binding.key && !allow.includes(code));

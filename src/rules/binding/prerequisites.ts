@@ -1,9 +1,9 @@
 import { CLUSTER_SPIFFE_IDS } from '../../api/resources.js';
-import { describe, type Problem } from '../finding.js';
-import type { ObjectIndex } from '../index/object-index.js';
-import { quote } from '../text.js';
+import type { Inventory } from '../../inventory/inventory.js';
+import type { Identity } from '../../model/binding/identity.js';
+import { describe, type Problem } from '../../model/problem.js';
+import { quote } from '../../text/quote.js';
 import type { Change } from './conflicts.js';
-import type { Identity } from './identity.js';
 
 // The rules about what must exist around a binding. They only warn, because GitOps applies in any order.
 
@@ -12,14 +12,14 @@ const REFERENCES = [
   { noun: 'pool', notFound: 'TargetPoolNotFound', noCrd: 'InferencePoolCRDMissing' },
 ] as const;
 
-export function missingPrerequisites(identity: Identity, index: ObjectIndex): Problem[] {
+export function missingPrerequisites(identity: Identity, inventory: Inventory): Problem[] {
   const problems: Problem[] = [];
   for (const { noun, notFound, noCrd } of REFERENCES) {
     const target = identity[noun];
     if (!target || target.found) continue;
     const subject = `${describe(identity.binding)} needs ${noun} ${quote(target.key)}`;
     const field = ['spec', `${noun}Ref`];
-    if (target.resources.every((resource) => index.served(resource) === false)) {
+    if (target.resources.every((resource) => inventory.served(resource) === false)) {
       const crds = target.resources.map(({ name }) => name).join(' or ');
       problems.push({ code: noCrd, field, message: `${subject}, whose CRD is missing. Install ${crds}.` });
     } else {
@@ -29,7 +29,7 @@ export function missingPrerequisites(identity: Identity, index: ObjectIndex): Pr
       problems.push({ code: notFound, field, message });
     }
   }
-  if (index.served(CLUSTER_SPIFFE_IDS) === false) {
+  if (inventory.served(CLUSTER_SPIFFE_IDS) === false) {
     const message =
       `${describe(identity.binding)} cannot be issued without the CRD ${CLUSTER_SPIFFE_IDS.name}. ` +
       'Install SPIRE with its controller manager.';
@@ -38,8 +38,8 @@ export function missingPrerequisites(identity: Identity, index: ObjectIndex): Pr
   return problems;
 }
 
-export function outputClassNotWatched({ after }: Change, index: ObjectIndex): Problem[] {
-  const other = index.policy.className ? undefined : index.registrations.withClass();
+export function outputClassNotWatched({ after }: Change, inventory: Inventory): Problem[] {
+  const other = inventory.policy.className ? undefined : inventory.registrations.withClass();
   if (!other) return [];
   const message =
     `${describe(after.binding)} gets a ClusterSPIFFEID without a class, while ${describe(other.item)} has ` +

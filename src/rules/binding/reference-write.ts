@@ -1,46 +1,46 @@
 import { isDeepStrictEqual } from 'node:util';
-import { describe, malformed, type Problem } from '../finding.js';
-import { take } from '../index/multimap.js';
-import type { ObjectIndex } from '../index/object-index.js';
-import { SelectionIndex } from '../index/selection-index.js';
-import type { Item, Objective, Pool } from '../item.js';
-import { MAX_NAMED } from '../text.js';
-import { CONFLICT_CODES, conflictProblem, isNew, rivals, type Change } from './conflicts.js';
-import { competes, identify, type Identity, type Selecting } from './identity.js';
-import type { Lookup } from './references.js';
+import type { Inventory } from '../../inventory/inventory.js';
+import { take } from '../../inventory/multimap.js';
+import { SelectionIndex } from '../../inventory/selection-index.js';
+import { competes, identify, type Identity, type Selecting } from '../../model/binding/identity.js';
+import type { Lookup } from '../../model/binding/references.js';
+import type { Item, Objective, Pool } from '../../model/objects.js';
+import { describe, malformed, type Problem } from '../../model/problem.js';
+import { MAX_NAMED } from '../../text/quote.js';
+import { CONFLICT_CODES, conflicting, conflictProblem, isNew, type Change } from './conflicts.js';
 
 /** What a write to a pool or an objective newly does to the bindings that depend on it. */
 export function judgeReference(
   item: Pool | Objective,
   before: Item | undefined,
-  index: ObjectIndex,
+  inventory: Inventory,
 ): Problem[] {
   if (!item.spec) return malformed(item);
-  const changes = changesOf(item, before, index);
-  return [...newConflicts(changes, item.namespace, index), ...brokenSelector(changes)].map((problem) => ({
+  const changes = changesOf(item, before, inventory);
+  return [...newConflicts(changes, item.namespace, inventory), ...brokenSelector(changes)].map((problem) => ({
     ...problem,
     message: `with this ${describe(item)}, ${problem.message}`,
     field: ['spec', item.kind === 'InferencePool' ? 'selector' : 'poolRef'],
   }));
 }
 
-function changesOf(item: Pool | Objective, old: Item | undefined, index: ObjectIndex): Map<string, Change> {
+function changesOf(item: Pool | Objective, old: Item | undefined, inventory: Inventory): Map<string, Change> {
   function seeing(version: Item | undefined): Lookup {
     return (resource, key) =>
-      resource === item.resource && key === item.key ? version : index.lookup(resource, key);
+      resource === item.resource && key === item.key ? version : inventory.lookup(resource, key);
   }
   const [withOld, withNew] = [seeing(old), seeing(item)];
   const changes = new Map<string, Change>();
-  const isIndexed = isDeepStrictEqual(old?.spec, index.get(item)?.spec);
-  for (const indexed of index.dependents(item)) {
+  const isIndexed = isDeepStrictEqual(old?.spec, inventory.get(item)?.spec);
+  for (const indexed of inventory.dependents(item)) {
     const { binding } = indexed;
-    const before = isIndexed ? indexed : identify(binding, withOld, index.policy);
-    changes.set(binding.key, { before, after: identify(binding, withNew, index.policy) });
+    const before = isIndexed ? indexed : identify(binding, withOld, inventory.policy);
+    changes.set(binding.key, { before, after: identify(binding, withNew, inventory.policy) });
   }
   return changes;
 }
 
-function newConflicts(changes: Map<string, Change>, namespace: string, index: ObjectIndex): Problem[] {
+function newConflicts(changes: Map<string, Change>, namespace: string, inventory: Inventory): Problem[] {
   const errors: Problem[] = [];
   const warnings: Problem[] = [];
   const moved = new SelectionIndex();
@@ -58,11 +58,11 @@ function newConflicts(changes: Map<string, Change>, namespace: string, index: Ob
         isNew(code, change, changes.get(peer.binding.key) ?? { before: peer, after: peer });
       const unmoved = (peer: Selecting): boolean => !changes.has(peer.binding.key) && brought(peer);
       const peers = [
-        ...take(rivals(after, code, index.selections(namespace)), MAX_NAMED + 1, unmoved),
-        ...take(rivals(after, code, moved), MAX_NAMED + 1, brought),
+        ...take(conflicting(after, code, inventory.selections(namespace)), MAX_NAMED + 1, unmoved),
+        ...take(conflicting(after, code, moved), MAX_NAMED + 1, brought),
       ];
       if (peers.length === 0) continue;
-      const problem = conflictProblem(code, after, peers, index.policy);
+      const problem = conflictProblem(code, after, peers, inventory.policy);
       const list = problem.severity === 'warning' ? warnings : errors;
       list.push({ ...problem, related: [after.binding, ...(problem.related ?? [])] });
     }

@@ -1,16 +1,16 @@
+import type { Inventory } from '../../inventory/inventory.js';
+import { take } from '../../inventory/multimap.js';
+import { registrationOf, shareController } from '../../model/clusterspiffeid/registration.js';
+import type { Problem } from '../../model/problem.js';
 import { impersonationProblem } from '../clusterspiffeid/id.js';
-import { pairMessage, registrationOf, relatePair } from '../clusterspiffeid/pairs.js';
-import { shareController } from '../clusterspiffeid/registration.js';
-import type { Problem } from '../finding.js';
-import { take } from '../index/multimap.js';
-import type { ObjectIndex } from '../index/object-index.js';
+import { pairMessage, relatePair } from '../clusterspiffeid/pairs.js';
 import type { Change } from './conflicts.js';
 
 // A hand-made ClusterSPIFFEID that came first earns the binding a warning: the tenant cannot remove it.
 
 export function heldId(
   { after: { binding, spiffeId } }: Change,
-  { registrations, policy }: ObjectIndex,
+  { registrations, policy }: Inventory,
 ): Problem[] {
   if (!spiffeId) return [];
   const [holder] = take(registrations.byConstantId.get(spiffeId), 1, ({ spec }) =>
@@ -22,7 +22,7 @@ export function heldId(
   ];
 }
 
-export function heldContainers({ after }: Change, { registrations, policy }: ObjectIndex): Problem[] {
+export function heldContainers({ after }: Change, { registrations, policy }: Inventory): Problem[] {
   const code = 'IdentityCollision';
   if (!after.selection || registrations.byScope.isEmpty) return [];
   const { terms } = after.selection;

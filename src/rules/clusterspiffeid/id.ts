@@ -1,18 +1,22 @@
-import { describe, fieldProblem, type Problem } from '../finding.js';
-import { take } from '../index/multimap.js';
-import type { ObjectIndex } from '../index/object-index.js';
-import type { Item } from '../item.js';
-import { idDefect, splitId } from '../spiffe-id.js';
-import { quote } from '../text.js';
-import { fill, isConstant, UNREAD } from './pattern.js';
-import { namespacesOf, shareController, type Registration } from './registration.js';
+import type { Inventory } from '../../inventory/inventory.js';
+import { take } from '../../inventory/multimap.js';
+import { fill, isConstant, UNREAD } from '../../model/clusterspiffeid/pattern.js';
+import {
+  namespacesOf,
+  shareController,
+  type Registration,
+} from '../../model/clusterspiffeid/registration.js';
+import type { Item } from '../../model/objects.js';
+import { describe, fieldProblem, type Problem } from '../../model/problem.js';
+import { idDefect, splitId } from '../../syntax/spiffe-id.js';
+import { quote } from '../../text/quote.js';
 import { invalidTemplate } from './templates.js';
 
 // The rules about the ID that a ClusterSPIFFEID issues.
 
 const FIELD = ['spec', 'spiffeIDTemplate'];
 
-export function invalidId({ item, spec, id }: Registration, { policy }: ObjectIndex): Problem[] {
+export function invalidId({ item, spec, id }: Registration, { policy }: Inventory): Problem[] {
   const sample = friendliestId(id);
   if (!sample) return [];
   const isOurs = (spec.className ?? '') === (policy.className ?? '') && isConstant(splitId(id).domain);
@@ -30,17 +34,17 @@ function friendliestId(pattern: string): string | undefined {
   return /^.*:\/\/.*\//.test(sample) ? `${sample}x` : undefined;
 }
 
-export function impersonation({ item, spec, id }: Registration, index: ObjectIndex): Problem[] {
-  if (!shareController(spec.className, index.policy.className)) return [];
-  const [owner] = take(index.bySpiffeId.get(id), 1);
+export function impersonation({ item, spec, id }: Registration, inventory: Inventory): Problem[] {
+  if (!shareController(spec.className, inventory.policy.className)) return [];
+  const [owner] = take(inventory.bySpiffeId.get(id), 1);
   return owner
     ? [{ ...impersonationProblem(item, owner.binding, id), related: [owner.binding], field: FIELD }]
     : [];
 }
 
-export function impersonationProblem(impostor: Item, binding: Item, id: string): Problem {
+export function impersonationProblem(issuer: Item, binding: Item, id: string): Problem {
   const message =
-    `${describe(impostor)} issues ${quote(id)}, which is the identity of ${describe(binding)}. ` +
+    `${describe(issuer)} issues ${quote(id)}, which is the identity of ${describe(binding)}. ` +
     'Give it another ID, or remove it and let the binding issue this one.';
   return { code: 'IdentityImpersonation', message };
 }

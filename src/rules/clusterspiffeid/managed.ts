@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { OWNERSHIP_LABELS } from '../../api/names.js';
 import type { KubeObject } from '../../api/object.js';
-import { bindingKeyOf } from '../binding/output.js';
-import { describe, type Problem } from '../finding.js';
-import type { ClusterSpiffeId } from '../item.js';
-import { quote } from '../text.js';
+import { bindingKeyOf } from '../../model/binding/output.js';
+import type { ClusterSpiffeId } from '../../model/objects.js';
+import { describe, type Problem } from '../../model/problem.js';
+import { quote } from '../../text/quote.js';
 
 export function changesOwnership(object: Partial<KubeObject>, old: Partial<KubeObject> | undefined): boolean {
   return OWNERSHIP_LABELS.some(

@@ -1,16 +1,19 @@
-import { isRendered, type Identity, type Selecting } from '../binding/identity.js';
-import { outputSpec } from '../binding/output.js';
-import { NAMESPACE, valuesOf } from '../binding/selection.js';
-import { CODES } from '../codes.js';
-import { describe, type Problem } from '../finding.js';
-import { take } from '../index/multimap.js';
-import type { ObjectIndex } from '../index/object-index.js';
-import { includesAll } from '../index/set-index.js';
-import type { Item } from '../item.js';
-import type { Policy } from '../policy.js';
-import { enumerate, MAX_NAMED, quote } from '../text.js';
-import { isConstant } from './pattern.js';
-import { compareOn, liesWithin, register, shareController, type Registration } from './registration.js';
+import { CODES } from '../../api/codes.js';
+import type { Inventory } from '../../inventory/inventory.js';
+import { take } from '../../inventory/multimap.js';
+import type { Selecting } from '../../model/binding/identity.js';
+import { isConstant } from '../../model/clusterspiffeid/pattern.js';
+import {
+  compareOn,
+  liesWithin,
+  registrationOf,
+  shareController,
+  type Registration,
+} from '../../model/clusterspiffeid/registration.js';
+import type { Item } from '../../model/objects.js';
+import { describe, type Problem } from '../../model/problem.js';
+import { includesAll, NAMESPACE, valuesOf } from '../../syntax/selector.js';
+import { enumerate, MAX_NAMED, quote } from '../../text/quote.js';
 
 // The rules that compare what two objects select.
 
@@ -52,9 +55,9 @@ export function pairMessage(code: PairCode, { item, spec }: Registration, others
   }
 }
 
-export function pairs(ours: Registration, index: ObjectIndex): Problem[] {
+export function pairs(ours: Registration, inventory: Inventory): Problem[] {
   const peers = new Map<PairCode, Item[]>();
-  for (const other of candidates(ours, index)) {
+  for (const other of candidates(ours, inventory)) {
     const code = relatePair(ours, other);
     if (!code || (CODES[code].severity === 'warning' && other.item.allow.includes(code))) continue;
     const named = peers.get(code) ?? [];
@@ -71,16 +74,16 @@ export function pairs(ours: Registration, index: ObjectIndex): Problem[] {
 /** Bindings inside a wide object only earn it a warning, so a sample will do. */
 const MAX_BINDINGS_INSIDE = 32;
 
-function* candidates({ item, terms }: Registration, index: ObjectIndex): Generator<Registration> {
-  const { byScope } = index.registrations;
+function* candidates({ item, terms }: Registration, inventory: Inventory): Generator<Registration> {
+  const { byScope } = inventory.registrations;
   for (const other of new Set([...byScope.within(terms), ...byScope.containing(terms)])) {
     if (other.item.name !== item.name) yield other;
   }
   const namespace = valuesOf(terms, NAMESPACE).find(isConstant);
-  const around = namespace === undefined ? [] : index.selections(namespace).wider(terms);
-  const inside = take(bindingsInside(terms, namespace, index), MAX_BINDINGS_INSIDE);
+  const around = namespace === undefined ? [] : inventory.selections(namespace).wider(terms);
+  const inside = take(bindingsInside(terms, namespace, inventory), MAX_BINDINGS_INSIDE);
   for (const identity of new Set([...around, ...inside])) {
-    const registration = registrationOf(identity, index.policy);
+    const registration = registrationOf(identity, inventory.policy);
     if (registration) yield registration;
   }
 }
@@ -88,14 +91,11 @@ function* candidates({ item, terms }: Registration, index: ObjectIndex): Generat
 function* bindingsInside(
   terms: readonly string[],
   namespace: string | undefined,
-  index: ObjectIndex,
+  inventory: Inventory,
 ): Generator<Selecting> {
-  for (const selections of namespace === undefined ? index.allSelections() : [index.selections(namespace)]) {
+  for (const selections of namespace === undefined
+    ? inventory.allSelections()
+    : [inventory.selections(namespace)]) {
     yield* selections.narrower(terms);
   }
-}
-
-/** A binding is compared as its ClusterSPIFFEID, which need not exist yet, nor need its objective. */
-export function registrationOf(identity: Identity, policy: Policy): Registration | undefined {
-  return isRendered(identity) ? register(identity.binding, outputSpec(identity, policy), policy) : undefined;
 }

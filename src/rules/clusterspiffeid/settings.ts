@@ -1,17 +1,22 @@
 import { FEDERATIONS } from '../../api/resources.js';
-import { describe, fieldProblem, type Problem } from '../finding.js';
-import { take } from '../index/multimap.js';
-import type { ObjectIndex } from '../index/object-index.js';
-import { quote } from '../text.js';
-import { constraintsOf, isUnsatisfiable } from './label-selector.js';
-import { namespacesOf, narrows, shareController, type Registration } from './registration.js';
+import type { Inventory } from '../../inventory/inventory.js';
+import { take } from '../../inventory/multimap.js';
+import {
+  namespacesOf,
+  narrows,
+  shareController,
+  type Registration,
+} from '../../model/clusterspiffeid/registration.js';
+import { describe, fieldProblem, type Problem } from '../../model/problem.js';
+import { constraintsOf, isUnsatisfiable } from '../../syntax/label-selector.js';
+import { quote } from '../../text/quote.js';
 import { federatedDomain } from './spec.js';
 
 // The rules about settings that are valid, but seldom do what their author meant.
 
 export function classNotWatched(
   { item, spec }: Registration,
-  { policy, registrations }: ObjectIndex,
+  { policy, registrations }: Inventory,
 ): Problem[] {
   const warn = (complaint: string): Problem[] => [
     fieldProblem('ClassNotWatched', item, ['spec', 'className'], complaint),
@@ -28,11 +33,11 @@ export function classNotWatched(
   );
 }
 
-export function fallbackSuppressed({ item, spec, selectors }: Registration, index: ObjectIndex): Problem[] {
+export function fallbackSuppressed({ item, spec, selectors }: Registration, inventory: Inventory): Problem[] {
   const code = 'FallbackSuppressed';
   if (spec.fallback || !selectors.some(narrows) || constraintsOf(spec.podSelector).size > 0) return [];
   const [fallback] = take(
-    index.registrations.fallbacks,
+    inventory.registrations.fallbacks,
     1,
     (other) =>
       other.item.name !== item.name &&
@@ -47,11 +52,11 @@ export function fallbackSuppressed({ item, spec, selectors }: Registration, inde
   return [{ code, message, related: [fallback.item], field: ['spec', 'workloadSelectorTemplates'] }];
 }
 
-export function unknownFederation({ item, spec }: Registration, index: ObjectIndex): Problem[] {
+export function unknownFederation({ item, spec }: Registration, inventory: Inventory): Problem[] {
   // Files without any such object say nothing about what the cluster has.
-  if (!index.served(FEDERATIONS) && index.federations.size === 0) return [];
+  if (!inventory.served(FEDERATIONS) && inventory.federations.size === 0) return [];
   return (spec.federatesWith ?? []).flatMap((entry, position) => {
-    if (index.federations.count(federatedDomain(entry)) > 0) return [];
+    if (inventory.federations.count(federatedDomain(entry)) > 0) return [];
     const complaint = `names ${quote(entry)}, which has no ClusterFederatedTrustDomain. Create one, or remove it.`;
     return [fieldProblem('UnknownFederation', item, ['spec', 'federatesWith', position], complaint)];
   });

@@ -1,10 +1,11 @@
 import type { LabelSelector } from '../../api/clusterspiffeid.js';
 import type { Path } from '../../api/schema.js';
-import { fieldProblem, type Problem } from '../finding.js';
-import { isTrustDomain, splitId } from '../spiffe-id.js';
-import { isGoDuration, isLabelKey, isLabelValue } from '../syntax.js';
-import { quote } from '../text.js';
-import type { Registration } from './registration.js';
+import type { Registration } from '../../model/clusterspiffeid/registration.js';
+import { fieldProblem, type Problem } from '../../model/problem.js';
+import { isGoDuration } from '../../syntax/duration.js';
+import { isLabelKey, isLabelValue } from '../../syntax/names.js';
+import { isTrustDomain, splitId } from '../../syntax/spiffe-id.js';
+import { quote } from '../../text/quote.js';
 
 type Complaint = { field: Path; complaint: string };
 

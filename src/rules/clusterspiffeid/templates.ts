@@ -1,8 +1,9 @@
 import type { Path } from '../../api/schema.js';
-import { fieldProblem, type Problem } from '../finding.js';
-import { parseTemplate } from '../template.js';
-import { quote, suggest } from '../text.js';
-import type { Registration } from './registration.js';
+import type { Registration } from '../../model/clusterspiffeid/registration.js';
+import { fieldProblem, type Problem } from '../../model/problem.js';
+import { parseTemplate } from '../../syntax/template.js';
+import { quote } from '../../text/quote.js';
+import { suggest } from '../../text/suggest.js';
 
 function words(text: string): string[] {
   return text.trim().split(/\s+/);

@@ -10,7 +10,7 @@ import { MAIN, ROOT, run, svidgate, tempFolder } from '../../support/process.js'
 
 const yaml = (...objects) => objects.map((each) => stringify(each)).join('---\n');
 const SOUND = yaml(pool('llm', 'vllm'), ...bound('llm', 'chat'));
-const COLLIDING = `${SOUND}---\n${yaml(...bound('llm', 'twin'))}`;
+const COLLIDING = `${SOUND}---\n${yaml(...bound('llm', 'copy'))}`;
 const WARNED = yaml(binding('llm', 'early'));
 
 function check(files, ...args) {
@@ -73,7 +73,7 @@ it('checks the other files when one is broken, and exits with 2', async () => {
 });
 
 it('reads standard input, with -n for objects that name no namespace', async () => {
-  const input = `${SOUND}---\n${yaml(binding(undefined as any, 'twin'))}`;
+  const input = `${SOUND}---\n${yaml(binding(undefined as any, 'copy'))}`;
   expect((await svidgate(['check', '-'], { input })).code).toBe(0);
   expect((await svidgate(['check', '-', '-n', 'llm'], { input })).stdout).toContain('<stdin>:');
   expect((await svidgate(['check', '-', '-n', 'llm'], { input })).code).toBe(1);

@@ -126,7 +126,7 @@ it('binds a Vault role and an Entra credential to the exact subject', async () =
 });
 
 it.each([
-  [1, 'IdentityCollision', [...ONE, ...bound('llm', 'twin')], []],
+  [1, 'IdentityCollision', [...ONE, ...bound('llm', 'copy')], []],
   [2, 'cannot render "llm/chat"', ONE.slice(1), []],
   [2, 'found no binding "llm/other"', ONE, ['--binding=llm/other']],
   [2, 'needs --parent-id', ONE, ['--format=spire-entries']],
@@ -173,7 +173,7 @@ it('explains a binding from files, with its findings and peers', async () => {
     await succeed(
       pipe(
         ['explain', 'llm/chat', '-', '--trust-domain=example.org', '-o', 'json'],
-        [...ONE, binding('llm', 'twin')],
+        [...ONE, binding('llm', 'copy')],
       ),
     ),
   );
@@ -183,6 +183,6 @@ it('explains a binding from files, with its findings and peers', async () => {
     spiffeID: ID,
     selectors: expect.arrayContaining(['k8s:container-name:server']),
     findings: [{ code: 'IdentityCollision' }],
-    peers: [{ name: 'twin' }],
+    peers: [{ name: 'copy' }],
   });
 });

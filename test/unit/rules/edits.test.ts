@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
+import { judgeAll } from '../../../src/rules/judge-all.js';
 import { judge } from '../../../src/rules/judge.js';
 import { readManifest } from '../../../src/rules/manifest.js';
-import { judgeTogether } from '../../../src/rules/together.js';
-import { indexOf, item } from '../../support/items.js';
+import { inventoryOf, item } from '../../support/items.js';
 import {
   binding,
   bound,
@@ -15,8 +15,8 @@ import {
 } from '../../support/objects.js';
 
 function write(stored, object) {
-  const index = indexOf(stored);
-  return judge(item(object), index.get(item(object)), index).findings.map(
+  const inventory = inventoryOf(stored);
+  return judge(item(object), inventory.get(item(object)), inventory).findings.map(
     ({ code, severity }) => `${severity} ${code}`,
   );
 }
@@ -46,10 +46,8 @@ it('lets the objective of a binding in a stored overlap be created again', () =>
 it('only warns of a manifest whose spec is stored already, as the webhook passes it', () => {
   const foreign = { spiffeIDTemplate: 'spiffe://example.org/legacy' };
   const severities = (spec) => {
-    const index = indexOf([vllm, ...bound('llm', 'a', { ...foreign, mode: 'PerObjective' })]);
-    return judgeTogether([readManifest(binding('llm', 'a', spec), 0)!], index).map(
-      ({ severity }) => severity,
-    );
+    const inventory = inventoryOf([vllm, ...bound('llm', 'a', { ...foreign, mode: 'PerObjective' })]);
+    return judgeAll([readManifest(binding('llm', 'a', spec), 0)!], inventory).map(({ severity }) => severity);
   };
   expect(severities(foreign)).toEqual(['warning']);
   expect(severities({ ...foreign, ...container('other') })).toEqual(['error']);
@@ -86,9 +84,9 @@ it('denies a new pool that arrives with the labels of another, or shadows one of
   expect(write([...stored, pool('llm', 'later')], oldPool('llm', 'later', { app: 'vllm' }))).toEqual([]);
 });
 
-it('denies the objective that would wake a dormant twin of a healthy binding', () => {
+it('denies the objective that would complete a stored copy of a healthy binding', () => {
   expect(
-    write([vllm, ...bound('llm', 'healthy'), binding('llm', 'dormant')], objective('llm', 'dormant')),
+    write([vllm, ...bound('llm', 'healthy'), binding('llm', 'inactive')], objective('llm', 'inactive')),
   ).toEqual(['error IdentityCollision']);
 });
 

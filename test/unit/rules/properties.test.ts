@@ -1,13 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { check, explainBindings } from '../../../src/index.js';
-import {
-  constraintsOf,
-  implies,
-  isUnsatisfiable,
-  matches,
-} from '../../../src/rules/clusterspiffeid/label-selector.js';
-import { indexOf, item } from '../../support/items.js';
+import { constraintsOf, implies, isUnsatisfiable, matches } from '../../../src/syntax/label-selector.js';
+import { inventoryOf, item } from '../../support/items.js';
 import {
   binding,
   clusterSpiffeId,
@@ -124,7 +119,7 @@ describe('the fingerprint', () => {
   });
 });
 
-it('the index agrees with a comparison of all pairs, through any history of writes and deletes', () => {
+it('the inventory agrees with a comparison of all pairs, through any history of writes and deletes', () => {
   const slot = fc.nat(7);
   const step = fc.oneof(
     { weight: 4, arbitrary: fc.record({ write: slot, selection }) },
@@ -134,25 +129,27 @@ it('the index agrees with a comparison of all pairs, through any history of writ
   const seen = new Set();
   fc.assert(
     fc.property(fc.array(step, { maxLength: 40, size: 'max' }), (steps: any[]) => {
-      const index = indexOf([objective('ns', 'o')]);
+      const inventory = inventoryOf([objective('ns', 'o')]);
       const model = new Map();
       for (const { write, relabel, remove, ...data } of steps) {
         if (write !== undefined) {
           model.set(`b${write}`, data.selection);
-          index.put(item(binding('ns', `b${write}`, { ...specOf(data.selection), ...onPool(`p${write}`) })));
-          index.put(item(pool('ns', `p${write}`, data.selection.labels)));
+          inventory.put(
+            item(binding('ns', `b${write}`, { ...specOf(data.selection), ...onPool(`p${write}`) })),
+          );
+          inventory.put(item(pool('ns', `p${write}`, data.selection.labels)));
         } else if (remove !== undefined) {
           model.delete(`b${remove}`);
-          index.remove(item(binding('ns', `b${remove}`)));
+          inventory.remove(item(binding('ns', `b${remove}`)));
         } else if (model.has(`b${relabel}`)) {
           model.set(`b${relabel}`, { ...model.get(`b${relabel}`), labels: data.labels });
-          index.put(item(pool('ns', `p${relabel}`, data.labels)));
+          inventory.put(item(pool('ns', `p${relabel}`, data.labels)));
         }
       }
       for (const [name, ours] of model) {
         for (const relation of ['colliding', 'overlapping', 'intersecting']) {
           const found = Array.from<any>(
-            index.selections('ns')[relation](index.identities.get(`ns/${name}`)!.selection),
+            inventory.selections('ns')[relation](inventory.identities.get(`ns/${name}`)!.selection),
           );
           const expected = [...model]
             .filter(([, other]) => relationOf(ours, other) === relation)
@@ -240,7 +237,7 @@ it('any JSON in any field gives findings on one line each, and never an exceptio
         const keys = Object.keys(objects[which][part]);
         if (field % 10 === 0) objects[which][part] = value;
         else objects[which][part][keys[field % keys.length]] = value;
-        for (const { message } of check([...objects, binding('ns', 'twin')])) {
+        for (const { message } of check([...objects, binding('ns', 'copy')])) {
           expect(message).not.toMatch(/\p{Cc}/u);
         }
       },

@@ -110,7 +110,7 @@ describe('a binding', () => {
   });
 });
 
-describe('the fence around custom IDs', () => {
+describe('the allowed prefix of custom IDs', () => {
   const withId = (path, more = {}) => [
     vllm,
     ...bound('llm', 'x', { spiffeIDTemplate: `spiffe://{{ .TrustDomain }}${path}`, ...more }),
@@ -185,11 +185,11 @@ describe('a ClusterSPIFFEID', () => {
   });
 
   it('is not denied on a comparison that needs an unknown trust domain', () => {
-    const twin = clusterSpiffeId('x', {
+    const copy = clusterSpiffeId('x', {
       ...sameContainers('llm'),
       spiffeIDTemplate: 'spiffe://maybe.example/ns/llm/objective/chat',
     });
-    expect(codes([vllm, ...bound('llm', 'chat'), twin], {})).toEqual([]);
+    expect(codes([vllm, ...bound('llm', 'chat'), copy], {})).toEqual([]);
   });
 
   it('is only warned when two IDs with one hint could coincide', () => {

@@ -1,0 +1,64 @@
+import type { FailureCondition } from './binding.js';
+
+export type Severity = 'error' | 'warning';
+
+export interface CodeInfo {
+  /** An error is a denial at admission. */
+  severity: Severity;
+  summary: string;
+  /** The condition that a stored binding fails with, losing its ClusterSPIFFEID. */
+  condition?: FailureCondition;
+}
+
+function error(summary: string, condition?: FailureCondition): CodeInfo {
+  return { severity: 'error', summary, condition };
+}
+
+function warning(summary: string, condition?: FailureCondition): CodeInfo {
+  return { severity: 'warning', summary, condition };
+}
+
+/** Every finding code. A test holds `docs/codes.md` against this table. */
+export const CODES = {
+  IdentityCollision: error('Two identities select the same containers', 'Conflict'),
+  IdentityOverlap: error("One binding's containers lie within another's"),
+  PossibleOverlap: warning('A pod could match two bindings'),
+  DuplicateSPIFFEID: warning('Different containers share a SPIFFE ID'),
+
+  TargetPoolNotFound: warning('The pool does not exist', 'InvalidRef'),
+  TargetObjectiveNotFound: warning('The objective does not exist', 'InvalidRef'),
+  InferencePoolCRDMissing: warning('The InferencePool CRD is not installed', 'InvalidRef'),
+  InferenceObjectiveCRDMissing: warning('The InferenceObjective CRD is not installed', 'InvalidRef'),
+  InvalidPoolRef: error('The pool reference cannot be followed', 'InvalidRef'),
+  InvalidObjectiveRef: error('The objective reference cannot be followed', 'InvalidRef'),
+  InvalidPoolSelector: error("The pool's selector cannot become SPIRE selectors", 'UnsafeSelector'),
+  UnsafeSelector: error('The selectors do not pin one namespace and service account', 'UnsafeSelector'),
+  InvalidSpec: error('The object is malformed', 'RenderFailure'),
+  MissingObjectiveRef: error('A PerObjective binding names no objective', 'RenderFailure'),
+  MissingContainerDiscriminator: error('A PerObjective binding names no container', 'RenderFailure'),
+  InvalidContainerDiscriminator: error('The container cannot be selected', 'RenderFailure'),
+  InvalidServiceAccountName: error('The service account name is malformed', 'RenderFailure'),
+  SelectorTemplateRenderFailed: error('A selector template does not render', 'RenderFailure'),
+  SPIFFEIDRenderFailed: error('The SPIFFE ID template does not render', 'RenderFailure'),
+  InvalidSPIFFEID: error('SPIRE would not accept the SPIFFE ID', 'RenderFailure'),
+  ForeignSPIFFEID: error("A custom SPIFFE ID leaves its namespace's prefix"),
+  ClusterSPIFFEIDCRDMissing: warning('The ClusterSPIFFEID CRD is not installed', 'RenderFailure'),
+  ClassNotWatched: warning("SPIRE's controller probably ignores this class"),
+
+  ManagedResource: error('Only svidgate may write this ClusterSPIFFEID'),
+  IdentityImpersonation: error("A ClusterSPIFFEID issues a binding's SPIFFE ID"),
+  InvalidTemplate: error("SPIRE's controller cannot run a template"),
+  DuplicateHint: error('Two identities of one workload share a hint'),
+  MultipleIdentities: warning('A workload gets several identities'),
+  MaskedEntry: warning('Two ClusterSPIFFEIDs make the same entry'),
+  FallbackSuppressed: warning('Unrelated pods lose their fallback identity'),
+  UnknownFederation: warning('A federated trust domain is not declared'),
+  AmbiguousIdentity: warning('Pods in different namespaces can get one SPIFFE ID'),
+  BroadPrivilege: warning('A privileged identity is open to any namespace'),
+} satisfies Record<string, CodeInfo>;
+
+export type Code = keyof typeof CODES;
+
+export function isCode(text: string): text is Code {
+  return Object.hasOwn(CODES, text);
+}

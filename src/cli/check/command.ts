@@ -1,0 +1,18 @@
+import { Argument, Option } from 'commander';
+import type { Definition } from '../definition.js';
+import { choice, clusterOptions, enforcementOptions, fileNamespaceOption, policyOptions } from '../flags.js';
+
+export const CHECK: Definition = {
+  name: 'check',
+  description: 'judge manifests together; exits 0 when clean, 1 on errors, 2 when it could not check',
+  positionals: [new Argument('[path...]', 'files and folders; - is standard input')],
+  options: [
+    choice('-o, --output <format>', 'how to report', ['text', 'json', 'sarif', 'github']),
+    new Option('--strict', 'fail on warnings too'),
+    fileNamespaceOption(),
+    ...clusterOptions(),
+  ],
+  settings: [...policyOptions(), ...enforcementOptions()],
+  examples: ['check deploy/', 'check --cluster --strict -o github deploy/', 'check --cluster'],
+  run: async (paths, flags) => (await import('./check.js')).check(paths, flags),
+};

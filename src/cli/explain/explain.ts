@@ -1,0 +1,56 @@
+import { NAMESPACE_NAME_LABEL } from '../../api/names.js';
+import { NAMESPACES, PODS } from '../../api/resources.js';
+import { ignoring } from '../../kube/error.js';
+import type { Binding } from '../../model/objects.js';
+import type { Pod } from '../../plan/pods.js';
+import { explanationText } from '../../report/explanation-text.js';
+import { explain, explainWorkloads, type Workloads } from '../../report/explanation.js';
+import { toJson } from '../../report/json.js';
+import { toFindings } from '../../rules/finding.js';
+import { judge } from '../../rules/judge.js';
+import { quote } from '../../text/quote.js';
+import { suggest } from '../../text/suggest.js';
+import type { ClusterFlags, PolicyFlags } from '../flags.js';
+import { readAllSources, readBase } from '../inputs.js';
+import type { Live } from '../live.js';
+import { say } from '../terminal.js';
+
+export interface ExplainFlags extends PolicyFlags, ClusterFlags {
+  output: 'text' | 'json';
+  namespace: string;
+}
+
+export async function explainBinding(key: string, paths: string[], flags: ExplainFlags): Promise<void> {
+  const { manifests } = await readAllSources(paths, { namespace: flags.namespace });
+  const { inventory, live } = await readBase({ ...flags, cluster: flags.cluster || paths.length === 0 });
+  inventory.putAll(manifests.map(({ item }) => item));
+
+  const identity = inventory.identities.get(key);
+  if (!identity) {
+    throw new Error(`there is no binding ${quote(key)}.${suggest(key, inventory.identities.keys())}`);
+  }
+  const { binding } = identity;
+  const inFile = toFindings(binding, manifests.find(({ item }) => item === binding)?.problems ?? []);
+  const explanation = explain(identity, [...inFile, ...judge(binding, undefined, inventory).findings]);
+  if (live) explanation.cluster = explainWorkloads(identity, await readWorkloads(binding, live), inventory);
+  process.stdout.write(flags.output === 'json' ? toJson(explanation) : explanationText(explanation));
+}
+
+async function readWorkloads(binding: Binding, { client, inventory }: Live): Promise<Workloads> {
+  const { namespace } = binding;
+  const pods: Pod[] = [];
+  for await (const { items } of client.list<Pod>({ resource: PODS, namespace })) pods.push(...items);
+
+  const own = await client.get({ resource: NAMESPACES, namespace: '', name: namespace }).catch(ignoring(403));
+  if (!own) {
+    say(`cannot read the labels of namespace ${quote(namespace)}, so other ClusterSPIFFEIDs may be missed`);
+  }
+
+  const [output] = inventory.outputsOf(binding);
+  const stored = output && (await client.get<{ status?: { stats?: Record<string, number> } }>(output));
+  return {
+    pods,
+    namespaceLabels: own?.metadata.labels ?? { [NAMESPACE_NAME_LABEL]: namespace },
+    output: output ? { name: output.name, stats: stored?.status?.stats ?? null } : null,
+  };
+}

@@ -1,0 +1,54 @@
+import { Option } from 'commander';
+import type { Definition } from '../definition.js';
+import {
+  checked,
+  choice,
+  enforcementOptions,
+  namespaceOption,
+  parseDelay,
+  parsePort,
+  policyOptions,
+} from '../flags.js';
+
+export const SERVE: Definition = {
+  name: 'serve',
+  description: 'run the webhook and the reconciler; every flag has a SVIDGATE_* variable',
+  settings: [...serveOptions(), ...policyOptions(), ...enforcementOptions()],
+  examples: ['serve --state examples', 'serve --kubeconfig ./kubeconfig --trust-domain example.org'],
+  run: async (flags) => (await import('./serve.js')).serve(flags),
+};
+
+function serveOptions(): Option[] {
+  const given = checked((value) => value !== '', 'It is empty.');
+  return [
+    new Option('--state <path>', 'serve manifests from disk, with no cluster').argParser(given),
+    new Option('--kubeconfig <file>', 'needed outside a pod'),
+    namespaceOption("svidgate's own namespace", 'svidgate-system'),
+    new Option('--host <address>', 'where to listen (default: 0.0.0.0, or 127.0.0.1 with --state)').argParser(
+      given,
+    ),
+    new Option('--port <number>', 'HTTPS port of the webhook').default(9443).argParser(parsePort),
+    new Option('--health-port <number>', 'HTTP port of probes and metrics')
+      .default(8081)
+      .argParser(parsePort),
+    new Option('--tls-dir <folder>', 'serve tls.crt and tls.key from here, instead of making them').argParser(
+      given,
+    ),
+    new Option('--inject-ca-file <file>', 'with --tls-dir: keep caBundle in step with this file').argParser(
+      given,
+    ),
+    new Option('--client-ca <file>', 'demand a client certificate from this CA').argParser(given),
+    new Option('--client-id <id>', 'and that it has this common name or SPIFFE ID').argParser(given),
+    new Option('--no-reconcile', 'run only the webhook, without the reconciler'),
+    new Option(
+      '--shutdown-delay <time>',
+      'keep serving after SIGTERM (default: 5s, or 0 with --state)',
+    ).argParser(parseDelay),
+    choice('--log-level <level>', 'audit lines are written at every level', [
+      'info',
+      'debug',
+      'warn',
+      'error',
+    ]),
+  ];
+}

@@ -1,0 +1,135 @@
+import type { BindingSpec, Mode } from '../../api/binding.js';
+import { CODES } from '../../api/codes.js';
+import type { Labels } from '../../api/object.js';
+import { UNKNOWN_TRUST_DOMAIN } from '../../syntax/spiffe-id.js';
+import type { Binding } from '../objects.js';
+import type { Policy } from '../policy.js';
+import { describe, fieldProblem, malformed, type Problem } from '../problem.js';
+import { followReferences, podLabelsOf, poolMismatch, type Lookup, type Targets } from './references.js';
+import { safetySelectors } from './safety.js';
+import { finalSelectors, select, type Selection } from './selection.js';
+import { isOversized, normalise, OVERSIZED, type Report } from './spelling.js';
+import { renderId } from './spiffe-id.js';
+import type { TemplateData } from './templates.js';
+
+/** A binding, rendered as far as it can be. */
+export interface Identity extends Targets {
+  readonly binding: Binding;
+  readonly mode: Mode;
+  readonly spiffeId: string | undefined;
+  readonly podLabels: Labels | undefined;
+  readonly selectors: readonly string[] | undefined;
+  /** Present for a PerObjective binding with sound selectors, even while a reference is missing. */
+  readonly selection: Selection | undefined;
+  /** What is wrong with it alone, missing references aside. */
+  readonly problems: readonly Problem[];
+  /** Whether it renders fully, and so would be issued. */
+  readonly complete: boolean;
+}
+
+export interface Selecting extends Identity {
+  readonly selection: Selection;
+}
+
+export interface Rendered extends Identity {
+  readonly spiffeId: string;
+  readonly podLabels: Labels;
+  readonly selectors: readonly string[];
+}
+
+export function competes(identity: Identity): identity is Selecting {
+  return identity.selection !== undefined && !identity.binding.deleting;
+}
+
+export function isRendered(identity: Identity): identity is Rendered {
+  return Boolean(identity.spiffeId && identity.selectors);
+}
+
+/** Lets templates render before the objective that names the pool exists. */
+const UNKNOWN_POOL = 'unknown-pool';
+
+export function identify(binding: Binding, lookup: Lookup, policy: Policy): Identity {
+  const { spec } = binding;
+  if (!spec) return unusable(binding, malformed(binding));
+  if (isOversized(spec)) {
+    return unusable(binding, [fieldProblem('InvalidSpec', binding, ['spec'], OVERSIZED)]);
+  }
+  return render(binding, spec, lookup, policy);
+}
+
+function render(binding: Binding, spec: BindingSpec, lookup: Lookup, policy: Policy): Identity {
+  const problems: Problem[] = [];
+  const report: Report = (code, field, complaint) => {
+    problems.push(fieldProblem(code, binding, ['spec', ...field], complaint));
+  };
+  const { mode, container, objective: objectiveRef } = normalise(spec, report);
+  const { objective, pool } = followReferences(binding, objectiveRef, lookup, report);
+  const mismatch = objective?.found && poolMismatch(binding, objective.found);
+  if (mismatch) problems.push(mismatch);
+  const podLabels = usableLabels(binding, pool, problems);
+
+  const data: TemplateData = {
+    Namespace: binding.namespace,
+    BindingName: binding.name,
+    ObjectiveName: objective?.name ?? '',
+    PoolName: pool?.name ?? UNKNOWN_POOL,
+    Mode: mode,
+    ContainerDiscriminatorType: container?.type ?? '',
+    ContainerDiscriminatorValue: container?.value ?? '',
+    TrustDomain: policy.trustDomain ?? UNKNOWN_TRUST_DOMAIN,
+  };
+  const id = renderId(spec, data, policy, report);
+  const spiffeId = !pool && id?.includes(UNKNOWN_POOL) ? undefined : id;
+  const safety = safetySelectors(spec, data, report);
+  const selectors = safety && podLabels && finalSelectors(safety, podLabels, container);
+
+  let selection: Selection | undefined;
+  if (safety && container) {
+    const standIn = missingPoolTerm({ objective, pool });
+    const terms = standIn ? finalSelectors([...safety, standIn], {}, container) : selectors;
+    selection = terms && select(terms, podLabels, container);
+  }
+  const complete =
+    Boolean(spiffeId && selectors && (!objective || objective.found)) &&
+    problems.every(({ code }) => !CODES[code].condition);
+  return { binding, mode, objective, pool, spiffeId, podLabels, selectors, selection, problems, complete };
+}
+
+function usableLabels(binding: Binding, pool: Targets['pool'], problems: Problem[]): Labels | undefined {
+  if (!pool?.found) return undefined;
+  const labels = podLabelsOf(pool.found);
+  if (typeof labels !== 'string') return labels;
+  problems.push({
+    code: 'InvalidPoolSelector',
+    field: ['spec', 'poolRef'],
+    related: [pool.found],
+    message:
+      `${describe(binding)} takes its pods from ${describe(pool.found)}, whose selector ${labels}. ` +
+      'Give the pool at least one label, each with a value.',
+  });
+  return undefined;
+}
+
+/**
+ * Two bindings on one missing pool get the same labels, whatever those turn out to be. The term starts
+ * with a character that no real selector can.
+ */
+function missingPoolTerm({ objective, pool }: Targets): string | undefined {
+  const source = pool ?? objective;
+  return source && !source.found ? `?${source.resources[0]?.name}/${source.name}` : undefined;
+}
+
+function unusable(binding: Binding, problems: Problem[]): Identity {
+  return {
+    binding,
+    mode: 'PerObjective',
+    objective: undefined,
+    pool: undefined,
+    spiffeId: undefined,
+    podLabels: undefined,
+    selectors: undefined,
+    selection: undefined,
+    problems,
+    complete: false,
+  };
+}

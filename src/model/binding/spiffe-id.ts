@@ -1,0 +1,58 @@
+import type { BindingSpec } from '../../api/binding.js';
+import { idDefect, MAX_ID_LENGTH, splitId } from '../../syntax/spiffe-id.js';
+import { quote } from '../../text/quote.js';
+import type { Policy } from '../policy.js';
+import type { Report } from './spelling.js';
+import { renderTemplate, type TemplateData } from './templates.js';
+
+const DEFAULT_ID_PREFIX = '/ns/{{ .Namespace }}/';
+const FIELD = ['spiffeIDTemplate'];
+
+/** The binding's SPIFFE ID, when it has a valid one. */
+export function renderId(
+  spec: BindingSpec,
+  data: TemplateData,
+  policy: Policy,
+  report: Report,
+): string | undefined {
+  const template = spec.spiffeIDTemplate;
+  if (!template) {
+    const [segment, name] =
+      data.Mode === 'PoolOnly' ? ['pool', data.PoolName] : ['objective', data.ObjectiveName];
+    // Without the name there is a problem with the reference already.
+    if (!name) return undefined;
+    const id = `spiffe://${data.TrustDomain}/ns/${data.Namespace}/${segment}/${name}`;
+    const defect = bindingIdDefect(id, policy);
+    if (!defect) return id;
+    const fix = `Rename the ${segment}, or set spec.spiffeIDTemplate.`;
+    return report('InvalidSPIFFEID', [`${segment}Ref`], `yields ${quote(id)}, which ${defect}. ${fix}`);
+  }
+
+  const { text: id, complaint } = renderTemplate(template, data);
+  if (complaint !== undefined) return report('SPIFFEIDRenderFailed', FIELD, complaint);
+  const defect = bindingIdDefect(id, policy);
+  if (defect) return report('InvalidSPIFFEID', FIELD, `yields ${quote(id)}, which ${defect}. Correct it.`);
+
+  const prefix = policy.spiffeIdPrefix ?? DEFAULT_ID_PREFIX;
+  // An inherited pool name changes with the objective, so it must not be what keeps the ID inside.
+  const cases = spec.poolRef ? [data] : [data, { ...data, PoolName: '?' }];
+  if (!cases.every((each) => isInside(pathOf(template, each), pathOf(prefix, each)))) {
+    const outside = `is not confined to ${quote(pathOf(prefix, data))}, so it could be another tenant's`;
+    report('ForeignSPIFFEID', FIELD, `yields ${quote(id)}, which ${outside}. Keep it under that path.`);
+  }
+  return id;
+}
+
+function bindingIdDefect(id: string, { trustDomain }: Policy): string | undefined {
+  return id.length > MAX_ID_LENGTH ? `is longer than ${MAX_ID_LENGTH} characters` : idDefect(id, trustDomain);
+}
+
+function pathOf(template: string, data: TemplateData): string {
+  const { text } = renderTemplate(template, data);
+  return text === undefined ? '?' : splitId(text).path;
+}
+
+/** By whole segments: `/ns/a` does not admit `/ns/ab`. */
+function isInside(path: string, prefix: string): boolean {
+  return path === prefix || path.startsWith(prefix.endsWith('/') ? prefix : `${prefix}/`);
+}

@@ -1,0 +1,61 @@
+import { splitId, UNKNOWN_TRUST_DOMAIN } from '../../syntax/spiffe-id.js';
+import { parseTemplate } from '../../syntax/template.js';
+
+/**
+ * A template in canonical form, so that equal meanings are equal strings. Its placeholders are
+ * `{{Field.Path}}` for data that holds no slash, `{{*Field.Path}}` for any text, and `{{?}}`, which ends
+ * the pattern, for an action that we do not read.
+ */
+export type Pattern = string;
+
+export const UNREAD = '{{?}}';
+export const POD_NAMESPACE = '{{PodMeta.Namespace}}';
+export const POD_SERVICE_ACCOUNT = '{{PodSpec.ServiceAccountName}}';
+
+const PLACEHOLDER = /\{\{[^{}]*\}\}/g;
+const SLASHLESS =
+  /^(?:Cluster(?:Name|Domain)|(?:Pod|Node)Meta\.(?:Name|Namespace|UID|Labels\..+)|PodSpec\.(?:ServiceAccountName|NodeName))$/;
+
+export function placeholder(path: readonly string[]): string {
+  const name = path.map((step) => step.replace(/[^\w.-]/g, (char) => `%${char.charCodeAt(0)};`)).join('.');
+  return SLASHLESS.test(name) ? `{{${name}}}` : `{{*${name}}}`;
+}
+
+export function toPattern(template: string, trustDomain: string = UNKNOWN_TRUST_DOMAIN): Pattern {
+  if (isConstant(template)) return template;
+  let pattern = '';
+  for (const part of parseTemplate(template)) {
+    if (part.type === 'text') pattern += part.text;
+    // It may open a block, which makes everything after it conditional.
+    else if (part.type !== 'field') return pattern + UNREAD;
+    else pattern += part.path.join() === 'TrustDomain' ? trustDomain : placeholder(part.path);
+  }
+  return pattern;
+}
+
+export function isConstant(pattern: Pattern): boolean {
+  return !pattern.includes('{{');
+}
+
+export function fill(pattern: Pattern, valueOf: (placeholder: string) => string | undefined): Pattern {
+  return pattern.replace(PLACEHOLDER, (found) => valueOf(found) ?? found);
+}
+
+/** `different` holds for every pod. `unproven` holds for all but a few that may not exist. */
+export type Likeness = 'same' | 'different' | 'unproven' | 'unknown';
+
+export function compareIds(a: Pattern, b: Pattern): Likeness {
+  if (a.includes(UNREAD) || b.includes(UNREAD)) return 'unknown';
+  if (a === b) return 'same';
+  // A literal trust domain may well be the one that we were not told.
+  const byPath = [a, b].some((id) => splitId(id).domain === UNKNOWN_TRUST_DOMAIN);
+  const [left, right] = byPath ? [splitId(a).path, splitId(b).path] : [a, b];
+  if (left === right) return 'unknown';
+  if (a.includes('{{*') || b.includes('{{*')) return 'unproven';
+  const [ours, theirs] = [left.split('/'), right.split('/')];
+  const differs = (segment: string, at: number): boolean => {
+    const other = theirs[at] ?? '';
+    return segment !== other && isConstant(segment) && isConstant(other);
+  };
+  return ours.length !== theirs.length || ours.some(differs) ? 'different' : 'unproven';
+}

@@ -1,0 +1,60 @@
+import { isDeepStrictEqual } from 'node:util';
+import { DEFAULT_CONTAINER_TYPE, DEFAULT_MODE } from '../api/binding.js';
+import { BINDINGS } from '../api/resources.js';
+import type { Inventory } from '../inventory/inventory.js';
+import type { Item } from '../model/objects.js';
+import { malformed } from '../model/problem.js';
+import { isError, toFindings, type Finding } from './finding.js';
+import { judge } from './judge.js';
+import type { Manifest } from './manifest.js';
+
+/**
+ * Lays the manifests over the inventory and judges each against the result. Of two manifests for one object
+ * the later counts for the others, and both are judged.
+ */
+export function judgeAll(manifests: readonly Manifest[], inventory: Inventory): Finding[] {
+  const replaced = manifests.map(({ item }) => inventory.get(item));
+  const hasStoredBindings = inventory.items(BINDINGS).size > 0;
+  inventory.putAll(manifests.map(({ item }) => item));
+  const all = manifests.flatMap(({ item, problems }, position) => {
+    const before = replaced[position];
+    let findings = hasStoredBindings
+      ? judge(item, before, inventory).findings
+      : judgeAtRest(item, before, inventory);
+    // The webhook passes an update that leaves the spec alone.
+    if (before?.spec && isDeepStrictEqual(withDefaults(before), withDefaults(item))) {
+      findings = findings.map((finding) => ({ ...finding, severity: 'warning' }));
+    }
+    return problems.length > 0 ? [...toFindings(item, problems), ...findings] : findings;
+  });
+  // A pool or objective answers only for the bindings that are not refused themselves.
+  const refused = new Set(all.filter(isError).map(({ object }) => object));
+  return all.filter(
+    ({ object, related }) => !isReference(object) || !related.some((each) => refused.has(each)),
+  );
+}
+
+function isReference({ kind }: Item): boolean {
+  return kind === 'InferencePool' || kind === 'InferenceObjective';
+}
+
+/** Leaves out what a pool or objective does to its bindings, which are judged themselves. */
+function judgeAtRest(item: Item, before: Item | undefined, inventory: Inventory): readonly Finding[] {
+  return isReference(item) ? toFindings(item, malformed(item)) : judge(item, before, inventory).findings;
+}
+
+/** A stored binding may have what the mutating webhook added to its manifest. */
+function withDefaults(item: Item): unknown {
+  if (item.kind !== 'InferenceIdentityBinding' || !item.spec) return item.spec;
+  const { containerDiscriminator: container } = item.spec;
+  return {
+    mode: DEFAULT_MODE,
+    ...item.spec,
+    containerDiscriminator: container && { type: DEFAULT_CONTAINER_TYPE, ...container },
+  };
+}
+
+/** The findings on everything that is stored. */
+export function audit(items: Iterable<Item>, inventory: Inventory): Finding[] {
+  return [...items].flatMap((item) => (item.deleting ? [] : judgeAtRest(item, undefined, inventory)));
+}

@@ -1,0 +1,27 @@
+// The selectors of SPIRE's Kubernetes workload attestor.
+
+export const NAMESPACE = 'k8s:ns:';
+export const SERVICE_ACCOUNT = 'k8s:sa:';
+export const POD_LABEL = 'k8s:pod-label:';
+export const CONTAINER_NAME = 'k8s:container-name:';
+export const CONTAINER_IMAGE = 'k8s:container-image:';
+
+const SINGLE_VALUED =
+  /^k8s:(?:(?:pod|ns)-label:[^:]*|ns|sa|node-name|pod-uid|pod-name|container-name|container-image|pod(?:-init)?-image-count):/;
+
+/** What a selector constrains. A container has one value for each slot, so two values contradict. */
+export function slotOf(selector: string): string {
+  return SINGLE_VALUED.exec(selector)?.[0] ?? selector;
+}
+
+export function contradicts(selectors: readonly string[]): boolean {
+  return new Set(selectors.map(slotOf)).size < new Set(selectors).size;
+}
+
+export function valuesOf(selectors: readonly string[], prefix: string): string[] {
+  return selectors.filter((each) => each.startsWith(prefix)).map((each) => each.slice(prefix.length));
+}
+
+export function includesAll(terms: readonly string[], wanted: readonly string[]): boolean {
+  return wanted.length <= terms.length && wanted.every((term) => terms.includes(term));
+}

@@ -1,0 +1,21 @@
+import { isCode } from '../api/codes.js';
+import { INPUTS } from '../api/resources.js';
+import type { Inventory } from '../inventory/inventory.js';
+import type { Metrics } from './metrics.js';
+
+const OTHER_REASONS = ['Reconciled', 'TakeoverMismatch', 'WaitingForCleanup'];
+
+export function observeInventory(metrics: Metrics, inventory: Inventory): void {
+  metrics.gauge('cacheObjects', () =>
+    INPUTS.map((resource) => [resource.name, inventory.items(resource).size] as const),
+  );
+  metrics.gauge('bindings', () => {
+    const counts = new Map([['Reconciled', 0]]);
+    for (const { binding } of inventory.identities.values()) {
+      const stored = binding.status.conditions?.find(({ type }) => type === 'Ready')?.reason ?? '';
+      const reason = isCode(stored) || OTHER_REASONS.includes(stored) ? stored : 'Unknown';
+      counts.set(reason, (counts.get(reason) ?? 0) + 1);
+    }
+    return counts;
+  });
+}

@@ -1,0 +1,135 @@
+import { setMaxListeners } from 'node:events';
+import { afterEach, expect, it } from 'vitest';
+import { binding, container, onPool } from '../../support/objects.js';
+import { Random } from '../../support/random.js';
+import { delay, type Weather } from '../../support/simulated-store.js';
+import { Simulation } from '../../support/simulation.js';
+import { onVirtualClock } from '../../support/virtual-clock.js';
+
+setMaxListeners(0);
+const realRandom = Math.random;
+afterEach(() => {
+  Math.random = realRandom;
+});
+
+/** Runs a story on a virtual clock, once the replicas have started. */
+async function simulate(
+  seed: number,
+  weather: Weather,
+  story: (simulation: Simulation, random: Random) => Promise<unknown>,
+) {
+  // The virtual clock never yields to the event loop, which the test runner needs.
+  await new Promise(setImmediate);
+  const random = new Random(seed);
+  Math.random = random.next;
+  return onVirtualClock(async () => {
+    const simulation = new Simulation(random, weather);
+    await delay(300);
+    await story(simulation, random).finally(() => simulation.stop());
+    return simulation;
+  });
+}
+
+/** Bursts of random writes. One run in ten goes on for long enough that intents and entries expire. */
+async function anything(simulation: Simulation, random: Random) {
+  const pauses = random.chance(0.1) ? [0, 30, 300, 25_000] : [0, 0, 10, 30, 300];
+  const acts = [];
+  for (let count = 0; count < 20; count++) {
+    acts.push(simulation.act());
+    await delay(random.below(random.pick(pauses) + 1));
+  }
+  await Promise.all(acts);
+}
+
+// Faults are lagging watches, relists, patches that are lost or land late, writes never stored, and crashes.
+it.each([0, 0.01, 0.03, 0.1])(
+  'stores no conflict in 500 interleavings at a fault rate of %d',
+  async (faults) => {
+    const outcomes: string[] = [];
+    for (let run = 0; run < 500; run++) {
+      const seed = faults * 100_000 + run;
+      const simulation = await simulate(seed, { faults }, anything);
+      expect([...simulation.conflicts], `seed ${seed}`).toEqual([]);
+      outcomes.push(...simulation.outcomes);
+    }
+    // Refusing everything would keep the promise too.
+    expect(outcomes.filter((outcome) => outcome === 'stored').length).toBeGreaterThan(2000);
+    const expected = [
+      'IdentityCollision',
+      'IdentityOverlap',
+      ...(faults ? ['WriteInFlight', 'Unavailable', 'lost'] : []),
+    ];
+    expect(outcomes).toEqual(expect.arrayContaining(expected));
+  },
+);
+
+it('finds a stored conflict once the minimum versions are ignored', async () => {
+  let found = false;
+  for (let seed = 0; seed < 500 && !found; seed++) {
+    found = (await simulate(seed, { faults: 0.01, hideMinVersions: true }, anything)).conflicts.size > 0;
+  }
+  expect(found).toBe(true);
+});
+
+it('stores exactly one of each colliding set, absent faults, and lets its place be taken at once', async () => {
+  for (let seed = 0; seed < 300; seed++) {
+    await simulate(seed, { faults: 0 }, async (simulation, random) => {
+      const create = (name, value) =>
+        delay(random.below(20)).then(() =>
+          simulation.write(binding('ns', name, { ...onPool('p0'), ...container(value) })),
+        );
+      const sets = await Promise.all(
+        ['x', 'y', 'z'].map((value) => Promise.all([0, 1, 2].map((n) => create(value + n, value)))),
+      );
+      for (const outcomes of sets) {
+        expect(outcomes.toSorted(), `seed ${seed}`).toEqual([
+          'IdentityCollision',
+          'IdentityCollision',
+          'stored',
+        ]);
+      }
+      simulation.store.remove(binding('ns', `x${sets[0].indexOf('stored')}`));
+      expect(await create('successor', 'x'), `seed ${seed}`).toBe('stored');
+    });
+  }
+});
+
+it('serves again, with an empty and quiet ledger, once the faults end and the ledger has been deleted', async () => {
+  const ledger = {
+    apiVersion: 'coordination.k8s.io/v1',
+    kind: 'Lease',
+    metadata: { name: 'svidgate-ledger' },
+  };
+  for (let seed = 0; seed < 20; seed++) {
+    await simulate(seed, { faults: 0.1 }, async (simulation, random) => {
+      await anything(simulation, random);
+      simulation.weather.faults = 0;
+      if (seed % 2) simulation.store.remove(ledger);
+      await delay(150_000);
+      const { revision } = simulation.store;
+      for (const entry of Object.values<string>(simulation.store.find(ledger).metadata.annotations)) {
+        expect(JSON.parse(entry).intents).toEqual([]);
+      }
+      await delay(130_000);
+      expect(simulation.store.revision, `seed ${seed}`).toBe(revision);
+      expect(await simulation.write(binding('ns', 'fresh', container('fresh')))).toBe('stored');
+    });
+  }
+});
+
+it('is not stopped by a minimum version that no watch will reach, as after a restored backup', async () => {
+  await simulate(1, { faults: 0 }, async (simulation) => {
+    const lease = simulation.store.all().find(({ kind }) => kind === 'Lease');
+    const entry = JSON.stringify({
+      format: 1,
+      floors: { 'inferenceidentitybindings.kleym.sonda.red': '99999999999999999999' },
+      intents: [],
+    });
+    simulation.store.put({
+      ...lease,
+      metadata: { ...lease.metadata, annotations: { 'svidgate/ledger.old.0': entry } },
+    });
+    expect(await simulation.write(binding('ns', 'a'))).toBe('stored');
+    expect(await simulation.write(binding('ns', 'b'))).toBe('IdentityCollision');
+  });
+});
