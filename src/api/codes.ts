@@ -21,9 +21,12 @@ function warning(summary: string, condition?: FailureCondition): CodeInfo {
 /** Every finding code. A test holds `docs/codes.md` against this table. */
 export const CODES = {
   IdentityCollision: error('Two identities select the same containers', 'Conflict'),
+  VariantReuse: error('Two bindings use one variant of one service account', 'Conflict'),
   IdentityOverlap: error("One binding's containers lie within another's"),
   PossibleOverlap: warning('A pod could match two bindings'),
   DuplicateSPIFFEID: warning('Different containers share a SPIFFE ID'),
+  IdentityRevoked: warning('A write takes away the identity of a binding'),
+  IdentityLost: warning('A write leaves running containers with no identity'),
 
   TargetPoolNotFound: warning('The pool does not exist', 'InvalidRef'),
   TargetObjectiveNotFound: warning('The objective does not exist', 'InvalidRef'),

@@ -10,15 +10,16 @@ export interface Resource {
   readonly namespaced: boolean;
 }
 
-function define(apiVersion: string, kind: string, scope: 'Namespaced' | 'Cluster'): Resource {
+export function define(apiVersion: string, kind: string, scope: 'Namespaced' | 'Cluster'): Resource {
   const [version = '', group = ''] = apiVersion.split('/').reverse();
-  const plural = `${kind.toLowerCase()}s`;
+  const plural = `${kind.toLowerCase().replace(/y$/, 'ie').replace(/s$/, '')}s`;
   const name = group ? `${plural}.${group}` : plural;
   return { kind, group, version, apiVersion, plural, name, namespaced: scope === 'Namespaced' };
 }
 
 export const BINDINGS = define('kleym.sonda.red/v1alpha1', 'InferenceIdentityBinding', 'Namespaced');
 export const CLUSTER_SPIFFE_IDS = define('spire.spiffe.io/v1alpha1', 'ClusterSPIFFEID', 'Cluster');
+export const STATIC_ENTRIES = define('spire.spiffe.io/v1alpha1', 'ClusterStaticEntry', 'Cluster');
 export const FEDERATIONS = define('spire.spiffe.io/v1alpha1', 'ClusterFederatedTrustDomain', 'Cluster');
 
 /** What the objective CRDs fill in when `spec.poolRef` has no group. */

@@ -28,6 +28,8 @@ export interface LoadOptions {
   namespace?: string | undefined;
   /** Changes an object before it is read. */
   prepare?: (object: Record<string, unknown>) => void;
+  /** For a command that reads more than the rules do: it gets each object of these kinds, as parsed. */
+  also?: { kinds: readonly string[]; take: (object: Record<string, unknown>) => void };
 }
 
 /** Manifests from disk, and where each came from. */
@@ -81,8 +83,12 @@ export class Sources {
   #loadDocument(source: string, file: string, chunk: Chunk): void {
     const hasActions = chunk.text.includes('{{');
     for (const { object, path } of objectsIn(parseChunk(chunk))) {
-      if (!resourceOf(object)) continue;
+      const { also } = this.options;
+      const isAlsoWanted = also?.kinds.includes(String(object.kind));
+      if (!resourceOf(object) && !isAlsoWanted) continue;
       prune(object);
+      if (isAlsoWanted) also?.take(object);
+      if (!resourceOf(object)) continue;
       const template = hasActions && isTemplated(object) && helmTemplate(chunk.text);
       if (template) throw template;
       if ('$patch' in object || (source !== STDIN && this.#patches.has(source))) throw kustomizePatch();
