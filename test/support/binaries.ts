@@ -1,9 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { hash } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { Process, ROOT } from './process.js';
+import { CACHE, Process, ROOT } from './process.js';
 
 // The real servers that tests run against. Each is a tool of a Go module under test/servers.
 
@@ -33,15 +32,14 @@ export function spireBinaries(): Promise<string> {
 
 async function build(name: string, flags: string[], env: NodeJS.ProcessEnv): Promise<string> {
   const cwd = join(ROOT, 'test/servers', name);
-  const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'svidgate');
-  const folder = join(cache, `${name}-${hash('sha256', readFileSync(join(cwd, 'go.sum'))).slice(0, 16)}`);
+  const folder = join(CACHE, `${name}-${hash('sha256', readFileSync(join(cwd, 'go.sum'))).slice(0, 16)}`);
   if (existsSync(folder)) return folder;
   if (spawnSync('go', ['version']).status !== 0) {
     throw new NoServers(`the ${name} servers are not built, and Go is not installed to build them`);
   }
 
   console.error(`Building the ${name} servers into ${folder}. This happens once, and takes about 7 minutes.`);
-  mkdirSync(cache, { recursive: true });
+  mkdirSync(CACHE, { recursive: true });
   const partial = mkdtempSync(`${folder}.partial-`);
   const go = new Process('go', ['build', '-v', ...flags, '-o', `${partial}/`, 'tool'], {
     cwd,

@@ -6,7 +6,7 @@ import { ControlPlane, type ControlPlaneOptions } from './control-plane.js';
 import { ALL_CRDS, thirdPartyCrd, type CrdName } from './crds.js';
 import { FaultProxy } from './fault-proxy.js';
 import { binding, namespace, pool } from './objects.js';
-import { eventually, ROOT, succeed } from './process.js';
+import { eventually, MAIN, ROOT, succeed } from './process.js';
 import { Replica } from './replica.js';
 
 export const SYSTEM = 'svidgate-system';
@@ -32,6 +32,7 @@ export class Cluster extends ControlPlane {
   accountToken = '';
   readonly #proxies: FaultProxy[] = [];
   #webhooks: any[] = [];
+  readonly #ports: number[] = [];
   #count = 0;
 
   override async boot({ crds = ALL_CRDS, ...options }: ClusterOptions = {}): Promise<this> {
@@ -40,24 +41,17 @@ export class Cluster extends ControlPlane {
     return this;
   }
 
-  /** Applies the manifests as a user would, then points their Service at loopback. */
-  async install(): Promise<this> {
-    const manifests = join(ROOT, 'manifests');
-    await succeed(this.kubectl(['apply', '-k', manifests]));
-    const service = { apiVersion: 'v1', kind: 'Service', metadata: { namespace: SYSTEM, name: 'svidgate' } };
-    must(await this.api.delete(service));
-    must(
-      await this.api.create({ ...service, spec: { type: 'ExternalName', externalName: 'localhost' } } as any),
-    );
-    this.#webhooks = (await this.build(manifests)).filter(({ kind }) =>
-      kind.endsWith('WebhookConfiguration'),
-    );
+  /** Applies the manifests as a user would, but with their Service pointed at loopback. */
+  async install(manifests: string = join(ROOT, 'manifests')): Promise<this> {
+    const objects = await this.build(manifests);
+    objects.find(({ kind }) => kind === 'Service').spec = { type: 'ExternalName', externalName: 'localhost' };
+    this.#webhooks = objects.filter(({ kind }) => kind.endsWith('WebhookConfiguration'));
     // A port each: on a shared one, mutating calls would use up every other replica's turn.
-    for (const { webhooks } of this.#webhooks) {
-      const port = await this.service.listen();
-      for (const hook of webhooks) hook.clientConfig.service.port = port;
+    for (const [position, { webhooks }] of this.#webhooks.entries()) {
+      this.#ports[position] ??= await this.service.listen();
+      for (const hook of webhooks) hook.clientConfig.service.port = this.#ports[position];
     }
-    await this.applyWebhooks();
+    await succeed(this.kubectl('apply -f -', ...objects));
     await this.served('kleym.sonda.red', 'v1alpha1', 'inferenceidentitybindings');
     this.accountToken = await this.token(SYSTEM, 'svidgate');
     return this;
@@ -81,14 +75,10 @@ export class Cluster extends ControlPlane {
   }
 
   /** Starts a replica without waiting for it. */
-  spawn(args: string[] = [], via?: FaultProxy): Replica {
+  spawn(args: string[] = [], via?: FaultProxy, main: string = MAIN): Replica {
     const kubeconfig = this.kubeconfigFor(this.accountToken, via?.url);
-    const replica = new Replica([
-      `--kubeconfig=${kubeconfig}`,
-      '--trust-domain=example.org',
-      '--shutdown-delay=0',
-      ...args,
-    ]);
+    const usual = [`--kubeconfig=${kubeconfig}`, '--trust-domain=example.org', '--shutdown-delay=0'];
+    const replica = new Replica([...usual, ...args], {}, [process.execPath, main, 'serve']);
     this.replicas.push(replica);
     return replica;
   }

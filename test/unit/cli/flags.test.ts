@@ -31,6 +31,8 @@ it.each([
     'not running in a pod: pass --kubeconfig',
   ],
   [['check'], {}, 'check needs a path'],
+  [['check', EXAMPLES, '--context=prod'], {}, '--kubeconfig and --context need --cluster'],
+  [['explain', 'llm/chat', EXAMPLES, '--kubeconfig=prod'], {}, '--kubeconfig and --context need --cluster'],
   [['explain', 'chat'], {}, 'Write NAMESPACE/NAME'],
   [['explain', 'llm/chta', EXAMPLES], {}, 'Did you mean "llm/chat"?'],
 ])('answers %j and %j with one line and exit code 2', async (args, variables, cause) => {
@@ -94,4 +96,11 @@ it('has a version, and examples in every help', async () => {
       stdout: expect.stringContaining('Examples:\n  svidgate '),
     });
   }
+});
+
+it('says what a binding lacks when it cannot be rendered', async () => {
+  const { stderr } = await svidgate(['render', join(EXAMPLES, 'binding.yaml'), '--trust-domain=example.org']);
+  expect(stderr).toContain(
+    'cannot render "llm/chat": each needs its pool and objective among the files, and they must agree',
+  );
 });

@@ -90,3 +90,15 @@ it('wakes a bounded number of peers, and names none, in a large collision', () =
   expect(report()).toEqual(said);
   expect(JSON.stringify(said)).toContain('more than 3 other bindings');
 });
+
+it("says that an output in the way is kleym's, and may have to be deleted", () => {
+  const inventory = issued(...bound('llm', 'old'));
+  const [output]: any[] = inventory.outputsOf(item(binding('llm', 'old')));
+  inventory.put({ ...output, spec: { ...output.spec, namespaceSelector: undefined } });
+  inventory.putAll(
+    [binding('llm', 'old', { spiffeIDTemplate: '{{ .Nope }}' }), ...bound('llm', 'new')].map(item),
+  );
+  expect(JSON.stringify(nextSteps('llm/new', inventory, new Date(0)))).toMatch(
+    /WaitingForCleanup.*kleym's ClusterSPIFFEID .* is still on these containers. If it stays, for a TakeoverMismatch, delete it/,
+  );
+});

@@ -220,3 +220,14 @@ describe('a ClusterSPIFFEID', () => {
     ).toEqual(['!IdentityCollision']);
   });
 });
+
+it('names the group in which a missing pool was looked for, when only one was tried', () => {
+  const messageFor = (poolRef) =>
+    check([objective('llm', 'x', 'later'), binding('llm', 'x', { poolRef })]).find(
+      ({ code }) => code === 'TargetPoolNotFound',
+    )!.message;
+  expect(messageFor(undefined)).toContain(
+    'which was not found in the group inference.networking.k8s.io. It has',
+  );
+  expect(messageFor({ name: 'later' })).toContain('which was not found. It has');
+});
