@@ -10,8 +10,8 @@ function project(name: string, needsServers: boolean, groupOrder: number): TestP
       // Generous: these end a test that hangs, and measure nothing.
       testTimeout: 240_000,
       hookTimeout: 240_000,
-      // Each cluster test file runs its own control plane.
-      maxWorkers: 2,
+      // Each cluster test file runs its own control plane, and spends half its time waiting for it.
+      maxWorkers: 4,
       sequence: { groupOrder },
     },
   };
@@ -22,7 +22,7 @@ export default defineConfig({
     globalSetup: ['test/support/build.setup.ts'],
     projects: [
       project('unit', false, 0),
-      project('cluster', true, 1),
+      project('cluster', true, 0),
       project('spire', true, 2),
       project('promtool', true, 3),
       project('package', true, 4),

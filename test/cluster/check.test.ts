@@ -1,5 +1,6 @@
 import { beforeAll, expect, it } from 'vitest';
 import { parseAllDocuments } from 'yaml';
+import { check as checkObjects } from '../../src/index.js';
 import { Api, must } from '../support/api.js';
 import { cases, codesFor } from '../support/cases.js';
 import { blocks } from '../support/docs.js';
@@ -24,7 +25,7 @@ describeCluster('check, beside a cluster', {}, (cluster) => {
   });
 
   it.each(cases('llm'))("gives the webhook's verdict on $name", async ({ stored, write }) => {
-    const { findings } = await check(['-'], ...stored, write);
+    const findings = checkObjects([...stored, write], { trustDomain: 'example.org' });
     await cluster.api.store(...stored);
     try {
       await eventually(async () => {

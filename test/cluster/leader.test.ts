@@ -73,7 +73,8 @@ describeCluster('the leader', {}, (cluster) => {
     await first.exited;
     expect((await cluster.api.list(binding(ns, ''))).some((each) => !condition(each, 'Ready'))).toBe(true);
 
-    await cluster.addReplica();
+    const successor = await cluster.addReplica();
+    await cluster.afterExpiry(async () => successor.logs('started leading').length > 0);
     for (const [n, name] of names.entries()) {
       await settled(cluster.api, binding(ns, name), n < 10 ? 'IdentityCollision' : 'Reconciled', 60);
     }

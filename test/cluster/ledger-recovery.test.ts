@@ -1,24 +1,25 @@
+import { EventEmitter, once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { describe, inject, it } from 'vitest';
+import { beforeAll, expect, it } from 'vitest';
 import { must } from '../support/api.js';
-import { Cluster, lease } from '../support/cluster.js';
+import { lease, type Cluster } from '../support/cluster.js';
 import { bindingNames, outcome } from '../support/inspect.js';
 import { binding, container } from '../support/objects.js';
 import { eventually, freePort, inParallel } from '../support/process.js';
+import { describeCluster } from '../support/suite.js';
 
 const LEDGER = lease('svidgate-ledger');
 
 /** A second validating webhook, for bindings whose names start with "doomed" or "held". */
 async function otherWebhook(cluster: Cluster) {
-  let release = () => {};
-  const released = new Promise<void>((resolve) => (release = resolve));
+  const holds = new EventEmitter();
   const tls = { cert: cluster.ca, key: readFileSync(join(cluster.folder, 'apiserver.key')) };
   const server = createServer(tls, (incoming, outgoing) => {
     void json(incoming).then(async ({ apiVersion, kind, request }: any) => {
-      if (request.name.startsWith('held')) await released;
+      if (request.name.startsWith('held')) await once(holds, 'release');
       const response = {
         uid: request.uid,
         allowed: !request.name.startsWith('doomed'),
@@ -49,26 +50,26 @@ async function otherWebhook(cluster: Cluster) {
     async () =>
       outcome(await cluster.api.create(binding('default', 'doomed'), '?dryRun=All')) === 'OtherWebhook',
   );
-  return release;
+  return () => void holds.emit('release');
 }
 
-// Each of these waits out the lifetime of an intent, so they run side by side.
-describe.skipIf(!inject('hasServers')).concurrent('a ledger in trouble', () => {
-  async function start(onTestFinished, replicas: number) {
-    const cluster = new Cluster();
-    onTestFinished(() => cluster.stop());
-    await (await (await cluster.boot()).install()).serve(replicas);
-    const entries = async () => JSON.stringify((await cluster.api.get(LEDGER)).metadata.annotations ?? {});
-    return {
-      cluster,
-      api: cluster.api,
-      ns: await cluster.namespace(),
-      entries,
-      release: await otherWebhook(cluster),
-    };
+describeCluster('a ledger in trouble', {}, (cluster) => {
+  const entries = async () => JSON.stringify((await cluster.api.get(LEDGER)).metadata.annotations ?? {});
+  let release: () => void;
+
+  async function start(replicas: number) {
+    await cluster.removeReplicas();
+    await cluster.api.delete(LEDGER);
+    await cluster.serve(replicas);
+    return { api: cluster.api, ns: await cluster.namespace() };
   }
 
-  it.for([
+  beforeAll(async () => {
+    await (await cluster.install()).serve();
+    release = await otherWebhook(cluster);
+  });
+
+  it.each([
     ['is deleted', (api) => api.delete(LEDGER)],
     [
       'holds garbage',
@@ -81,8 +82,8 @@ describe.skipIf(!inject('hasServers')).concurrent('a ledger in trouble', () => {
     ],
   ] as const)(
     'stores no collision when it %s under a write in flight, and recovers',
-    async ([, damage], { expect, onTestFinished }) => {
-      const { cluster, api, ns, entries, release } = await start(onTestFinished, 2);
+    async (_how, damage) => {
+      const { api, ns } = await start(2);
       const held = api.create(binding(ns, 'held'));
       const admitter = await eventually(
         () => cluster.replicas.find((each) => each.stdout.includes('"name":"held"')) ?? false,
@@ -97,17 +98,14 @@ describe.skipIf(!inject('hasServers')).concurrent('a ledger in trouble', () => {
       expect((await api.create(binding(ns, 'copy'))).message).toMatch(/Unavailable: .*ledger.*Please retry/);
       release();
       must(await held);
-      await eventually(() => api.store(binding(ns, 'later', container('sidecar'))), 120);
+      await cluster.afterExpiry(() => api.store(binding(ns, 'later', container('sidecar'))));
       expect(await bindingNames(api, ns)).toEqual(['held', 'later']);
       await eventually(async () => !/lost|stray/.test(await entries()));
     },
   );
 
-  it('outlasts a killed replica, a denial by another webhook, and a flood', async ({
-    expect,
-    onTestFinished,
-  }) => {
-    const { cluster, api, ns, entries } = await start(onTestFinished, 1);
+  it('outlasts a killed replica, a denial by another webhook, and a flood', async () => {
+    const { api, ns } = await start(1);
     const [survivor] = cluster.replicas;
     const proxy = await cluster.proxy();
     const victim = await cluster.addReplica([], proxy);
@@ -142,7 +140,9 @@ describe.skipIf(!inject('hasServers')).concurrent('a ledger in trouble', () => {
     );
     await api.store(binding(await cluster.namespace(), 'neighbour'));
 
-    for (const late of [...conflicting, binding(noisy, 'real')]) await eventually(() => api.store(late), 120);
+    for (const late of [...conflicting, binding(noisy, 'real')]) {
+      await cluster.afterExpiry(() => api.store(late));
+    }
     await eventually(async () => !/unanswered|doomed/.test(await entries()), 60);
     expect(await bindingNames(api, ns)).toEqual(['one', 'two', 'unrelated']);
   });

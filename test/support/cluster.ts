@@ -11,6 +11,8 @@ import { Replica } from './replica.js';
 
 export const SYSTEM = 'svidgate-system';
 
+const SKIPPING_CLOCK = new URL('skipping-clock.js', import.meta.url).href;
+
 export const WEBHOOKS = ['Validating', 'Mutating'].map((type) => ({
   apiVersion: 'admissionregistration.k8s.io/v1',
   kind: `${type}WebhookConfiguration`,
@@ -78,7 +80,12 @@ export class Cluster extends ControlPlane {
   spawn(args: string[] = [], via?: FaultProxy, main: string = MAIN): Replica {
     const kubeconfig = this.kubeconfigFor(this.accountToken, via?.url);
     const usual = [`--kubeconfig=${kubeconfig}`, '--trust-domain=example.org', '--shutdown-delay=0'];
-    const replica = new Replica([...usual, ...args], {}, [process.execPath, main, 'serve']);
+    const replica = new Replica([...usual, ...args], {}, [
+      process.execPath,
+      `--import=${SKIPPING_CLOCK}`,
+      main,
+      'serve',
+    ]);
     this.replicas.push(replica);
     return replica;
   }
@@ -117,6 +124,14 @@ export class Cluster extends ControlPlane {
 
   async removeReplicas(): Promise<void> {
     await Promise.all(this.replicas.map((replica) => this.removeReplica(replica)));
+  }
+
+  /** Retries until `attempt` succeeds, with a minute passing for every replica between tries. */
+  afterExpiry<T>(attempt: () => Promise<T>): Promise<T> {
+    return eventually(() => {
+      for (const { child } of this.replicas) child.kill('SIGUSR2');
+      return attempt();
+    }, 120);
   }
 
   async proxy(): Promise<FaultProxy> {

@@ -21,8 +21,9 @@ function leaves(value: any, path: string = '', found: Record<string, unknown> = 
     return Object.assign(found, { [path]: FREE.test(path) ? `any ${typeof value}` : value });
   }
   // SARIF's rules are the catalogue of codes again.
-  for (const key of Object.keys(value))
+  for (const key of Object.keys(value)) {
     if (key !== 'rules') leaves(value[key], path ? `${path}.${key}` : key, found);
+  }
   return found;
 }
 
