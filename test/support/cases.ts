@@ -120,7 +120,7 @@ export function cases(ns: string): Case[] {
     { workloadSelectorTemplates: ['k8s:pod-name:{{ .Pod }}'] },
     '!SelectorTemplateRenderFailed',
   );
-  alone('a template function', id('{{ printf "x" }}'), '!SPIFFEIDRenderFailed');
+  alone('a template function', id('{{ lower .Mode }}'), '!SPIFFEIDRenderFailed');
   alone('another trust domain', id(`spiffe://other.example/ns/${ns}/x`), '!InvalidSPIFFEID');
   alone('an ID of 256 characters', id(`spiffe://example.org/ns/${ns}/`.padEnd(256, 'x')), '!InvalidSPIFFEID');
   alone('an ID of 255 characters', id(`spiffe://example.org/ns/${ns}/`.padEnd(255, 'x')));

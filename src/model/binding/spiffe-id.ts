@@ -1,9 +1,10 @@
 import type { BindingSpec } from '../../api/binding.js';
 import { idDefect, MAX_ID_LENGTH, splitId } from '../../syntax/spiffe-id.js';
+import { Unknown } from '../../syntax/template/value.js';
 import { quote } from '../../text/quote.js';
 import type { Policy } from '../policy.js';
 import type { Report } from './spelling.js';
-import { renderTemplate, type TemplateData } from './templates.js';
+import { renderParts, renderTemplate, type TemplateData } from './templates.js';
 
 const DEFAULT_ID_PREFIX = '/ns/{{ .Namespace }}/';
 const FIELD = ['spiffeIDTemplate'];
@@ -35,8 +36,10 @@ export function renderId(
 
   const prefix = policy.spiffeIdPrefix ?? DEFAULT_ID_PREFIX;
   // An inherited pool name changes with the objective, so it must not be what keeps the ID inside.
-  const cases = spec.poolRef ? [data] : [data, { ...data, PoolName: '?' }];
-  if (!cases.every((each) => isInside(pathOf(template, each), pathOf(prefix, each)))) {
+  const isConfined =
+    isInside(splitId(id).path, pathOf(prefix, data)) &&
+    (spec.poolRef || isInside(pathForAnyPool(template, data, '!'), pathForAnyPool(prefix, data, '*')));
+  if (!isConfined) {
     const outside = `is not confined to ${quote(pathOf(prefix, data))}, so it could be another tenant's`;
     report('ForeignSPIFFEID', FIELD, `yields ${quote(id)}, which ${outside}. Keep it under that path.`);
   }
@@ -50,6 +53,21 @@ function bindingIdDefect(id: string, { trustDomain }: Policy): string | undefine
 function pathOf(template: string, data: TemplateData): string {
   const { text } = renderTemplate(template, data);
   return text === undefined ? '?' : splitId(text).path;
+}
+
+const ANY_POOL = new Unknown('PoolName', true);
+
+/**
+ * The start of the path that holds whatever the pool is called, with "?" for its name. Where a template computes
+ * with the name, or branches on it, anything could follow, so the path ends there with `ending`.
+ */
+function pathForAnyPool(template: string, data: TemplateData, ending: string): string {
+  let text = '';
+  for (const part of renderParts(template, { ...data, PoolName: ANY_POOL }).parts ?? [new Unknown('')]) {
+    if (typeof part !== 'string' && part !== ANY_POOL) return splitId(text.trimStart()).path + ending;
+    text += typeof part === 'string' ? part : '?';
+  }
+  return splitId(text.trim()).path;
 }
 
 /** By whole segments: `/ns/a` does not admit `/ns/ab`. */

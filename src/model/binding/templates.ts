@@ -1,4 +1,9 @@
-import { parseTemplate } from '../../syntax/template.js';
+import { complaintOf } from '../../syntax/template/complaint.js';
+import { declareStructs } from '../../syntax/template/declare.js';
+import { execute, type Executed } from '../../syntax/template/execute.js';
+import { parseTemplate, type Parsed } from '../../syntax/template/parser.js';
+import { plainPath } from '../../syntax/template/plain.js';
+import { read, type Unknown } from '../../syntax/template/value.js';
 import { quote } from '../../text/quote.js';
 import { suggest } from '../../text/suggest.js';
 
@@ -19,26 +24,43 @@ export type TemplateData = Record<(typeof TEMPLATE_FIELDS)[number], string>;
 export type TemplateResult =
   { text: string; complaint?: undefined } | { text?: undefined; complaint: string };
 
-export function renderTemplate(template: string, data: TemplateData): TemplateResult {
-  let text = '';
-  for (const part of parseTemplate(template)) {
-    if (part.type === 'text') {
-      text += part.text;
-    } else if (part.type === 'unclosed') {
-      return { complaint: `never closes ${quote(part.source)}. Add "}}".` };
-    } else if (part.type === 'other') {
-      return {
-        complaint: `uses ${quote(part.source)}. Only fields, trim markers and comments are supported.`,
-      };
-    } else {
-      const field = part.path.join('.');
-      if (!Object.hasOwn(data, field)) {
-        const fix = suggest(field, TEMPLATE_FIELDS) || ` The fields are ${TEMPLATE_FIELDS.join(', ')}.`;
-        return { complaint: `uses ${quote(part.source)}, which is no field.${fix}` };
-      }
-      text += data[field as keyof TemplateData];
-    }
+const DATA = declareStructs({ binding: TEMPLATE_FIELDS.map((name) => `${name}:string:${name}`).join(' ') })(
+  'binding',
+);
+
+/** A template that does more than fill in fields could make megabytes of a few characters. */
+const MAX_COMPUTED_LENGTH = 2048;
+
+export function renderTemplate(source: string, data: TemplateData): TemplateResult {
+  const { parts, fault } = renderParts(source, data);
+  if (fault?.missing) {
+    const fix =
+      suggest(fault.missing.name, TEMPLATE_FIELDS) || ` The fields are ${TEMPLATE_FIELDS.join(', ')}.`;
+    return { complaint: `uses ${quote(fault.action)}, which is no field.${fix}` };
   }
-  text = text.trim();
+  if (fault) return { complaint: complaintOf(fault) };
+  const unknown = parts.find((part) => typeof part !== 'string');
+  if (unknown) {
+    return { complaint: `prints ${quote(unknown.label)}, which svidgate cannot. Use text or integers.` };
+  }
+  const text = (parts as string[]).join('').trim();
+  if (text.length > MAX_COMPUTED_LENGTH && !onlyFillsIn(source)) {
+    return { complaint: `renders to more than ${MAX_COMPUTED_LENGTH} characters. Shorten it.` };
+  }
   return text ? { text } : { complaint: 'renders to nothing. Remove it, or fill it in.' };
+}
+
+/** Renders with fields that may be unknown. */
+export function renderParts(source: string, data: Record<keyof TemplateData, string | Unknown>): Executed {
+  const { template, fault } = parse(source);
+  return template ? execute(template, read(DATA, data)) : { fault };
+}
+
+/** Stored bindings may rely on what 0.1.0 allowed beyond Go. */
+function parse(source: string): Parsed {
+  return parseTemplate(source, { lenient: true });
+}
+
+function onlyFillsIn(source: string): boolean {
+  return parse(source).template?.nodes.every((node) => node.type === 'text' || plainPath(node)) ?? false;
 }

@@ -1,5 +1,7 @@
 import { splitId, UNKNOWN_TRUST_DOMAIN } from '../../syntax/spiffe-id.js';
-import { parseTemplate } from '../../syntax/template.js';
+import { toText } from '../../syntax/template/bytes.js';
+import { parseTemplate } from '../../syntax/template/parser.js';
+import { plainPath } from '../../syntax/template/plain.js';
 
 /**
  * A template in canonical form, so that equal meanings are equal strings. Its placeholders are
@@ -23,12 +25,14 @@ export function placeholder(path: readonly string[]): string {
 
 export function toPattern(template: string, trustDomain: string = UNKNOWN_TRUST_DOMAIN): Pattern {
   if (isConstant(template)) return template;
+  const nodes = parseTemplate(template).template?.nodes;
+  if (!nodes) return UNREAD;
   let pattern = '';
-  for (const part of parseTemplate(template)) {
-    if (part.type === 'text') pattern += part.text;
-    // It may open a block, which makes everything after it conditional.
-    else if (part.type !== 'field') return pattern + UNREAD;
-    else pattern += part.path.join() === 'TrustDomain' ? trustDomain : placeholder(part.path);
+  for (const node of nodes) {
+    const path = plainPath(node);
+    if (node.type === 'text') pattern += toText(node.text);
+    else if (!path) return pattern + UNREAD;
+    else pattern += path.join() === 'TrustDomain' ? trustDomain : placeholder(path);
   }
   return pattern;
 }

@@ -1,41 +1,12 @@
 import type { Path } from '../../api/schema.js';
+import { renderForAnyPod } from '../../model/clusterspiffeid/any-pod.js';
 import type { Registration } from '../../model/clusterspiffeid/registration.js';
+import { ROOT_STRUCT, rootsWith } from '../../model/clusterspiffeid/template-data.js';
 import { fieldProblem, type Problem } from '../../model/problem.js';
-import { parseTemplate } from '../../syntax/template.js';
+import { complaintOf } from '../../syntax/template/complaint.js';
+import type { MissingField } from '../../syntax/template/error.js';
 import { quote } from '../../text/quote.js';
 import { suggest } from '../../text/suggest.js';
-
-function words(text: string): string[] {
-  return text.trim().split(/\s+/);
-}
-
-const META = words(`
-  Name GenerateName Namespace SelfLink UID ResourceVersion Generation CreationTimestamp DeletionTimestamp
-  DeletionGracePeriodSeconds Labels Annotations OwnerReferences Finalizers ManagedFields`);
-
-/** The data that SPIRE's controller gives to templates: Go field names, as of Kubernetes 1.36. */
-const FIELDS = new Map<string, string[]>([
-  ['TrustDomain', []],
-  ['ClusterName', []],
-  ['ClusterDomain', []],
-  ['PodMeta', META],
-  ['NodeMeta', META],
-  ['NodeSpec', words('PodCIDR PodCIDRs ProviderID Unschedulable Taints ConfigSource DoNotUseExternalID')],
-  [
-    'PodSpec',
-    words(`
-      Volumes InitContainers Containers EphemeralContainers RestartPolicy TerminationGracePeriodSeconds
-      ActiveDeadlineSeconds DNSPolicy NodeSelector ServiceAccountName DeprecatedServiceAccount
-      AutomountServiceAccountToken NodeName HostNetwork HostPID HostIPC ShareProcessNamespace SecurityContext
-      ImagePullSecrets Hostname Subdomain Affinity SchedulerName Tolerations HostAliases PriorityClassName
-      Priority DNSConfig ReadinessGates RuntimeClassName EnableServiceLinks PreemptionPolicy Overhead
-      TopologySpreadConstraints SetHostnameAsFQDN OS HostUsers SchedulingGates ResourceClaims Resources
-      HostnameOverride SchedulingGroup WorkloadRef`),
-  ],
-]);
-
-/** A template can call the methods of these structs as if they were fields. */
-const METHOD = /^(?:Get[A-Z]\w*|DeepCopy|String|Size)$/;
 
 export function invalidTemplate({ item, spec }: Registration): Problem[] {
   const problems: Problem[] = [];
@@ -51,25 +22,17 @@ export function invalidTemplate({ item, spec }: Registration): Problem[] {
 }
 
 function templateComplaint(template: string): string | undefined {
-  // Inside `with`, `range` or `if`, a field may mean something else or never be read.
-  let unconditional = true;
-  for (const part of parseTemplate(template)) {
-    if (part.type === 'unclosed') return `never closes ${quote(part.source)}. Add "}}".`;
-    if (part.type === 'other') unconditional = false;
-    const fix = part.type === 'field' && unconditional ? fixFor(part.path) : undefined;
-    if (part.type === 'field' && fix !== undefined) {
-      return `uses ${quote(part.source)}, which SPIRE's template data lacks, so no pod gets this identity.${fix}`;
-    }
-  }
-  return undefined;
+  if (!template.includes('{{')) return undefined;
+  const { fault } = renderForAnyPod(template);
+  if (!fault || fault.code === 'limit') return undefined;
+  if (!fault.missing) return complaintOf(fault);
+  const lack = "which SPIRE's template data lacks, so no pod gets this identity";
+  return `uses ${quote(fault.action)}, ${lack}.${fixFor(fault.missing)}`;
 }
 
-/** Nothing when the field exists. */
-function fixFor([root = '', field]: readonly string[]): string | undefined {
-  const fields = FIELDS.get(root);
-  if (fields && (field === undefined || fields.includes(field) || METHOD.test(field))) return undefined;
-  const elsewhere = [...FIELDS].find(([, names]) => field !== undefined && names.includes(field));
-  if (elsewhere) return ` Did you mean ".${elsewhere[0]}.${field}"?`;
-  if (fields) return suggest(field ?? '', fields) || ` Use a Go field name of .${root}.`;
-  return suggest(root, FIELDS.keys()) || ` Start from one of ${[...FIELDS.keys()].join(', ')}.`;
+function fixFor({ name, struct, known }: MissingField): string {
+  const [root] = rootsWith(name);
+  if (root) return ` Did you mean ".${root}.${name}"?`;
+  if (struct === ROOT_STRUCT) return suggest(name, known) || ` Start from one of ${known.join(', ')}.`;
+  return suggest(name, known) || ` Use a Go field name of ${struct}.`;
 }

@@ -1,0 +1,3 @@
+module svidgate/template
+
+go 1.23
