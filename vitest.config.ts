@@ -26,6 +26,7 @@ export default defineConfig({
       project('spire', true, 2),
       project('promtool', true, 3),
       project('package', true, 4),
+      project('helm', false, 5),
     ],
   },
 });

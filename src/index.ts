@@ -1,10 +1,17 @@
+import { objectsIn, withoutNulls } from './files/objects.js';
 import { Inventory } from './inventory/inventory.js';
+import { resourceOf } from './model/objects.js';
 import type { Policy } from './model/policy.js';
 import { explain, type Explanation } from './report/explanation.js';
-import { toPlain, type ObjectName, type PlainFinding } from './report/report.js';
-import { judgeAll } from './rules/judge-all.js';
+import { plainWarning, respelled, toPlain, type ObjectName, type PlainFinding } from './report/report.js';
 import { judge } from './rules/judge.js';
-import { readManifest, type Manifest } from './rules/manifest.js';
+import { readManifest } from './rules/manifest.js';
+import { bareArray, nearMiss } from './rules/near-miss.js';
+import { judgeUnits } from './rules/units.js';
+import { readWithVariables, respeller } from './rules/variables.js';
+import { isDnsLabel } from './syntax/names.js';
+import { isTrustDomain } from './syntax/spiffe-id.js';
+import { quote } from './text/quote.js';
 
 export { CODES, type Code, type CodeInfo, type Severity } from './api/codes.js';
 export type { Explanation, ObjectName, PlainFinding as Finding };
@@ -14,20 +21,54 @@ export interface Options extends Policy {
   namespace?: string;
 }
 
-/** Judges Kubernetes objects together, as `svidgate check` does. Objects of other kinds are skipped. */
-export function check(objects: readonly unknown[], options: Options = {}): PlainFinding[] {
-  return judgeAll(manifestsOf(objects, options), new Inventory(options)).map(toPlain);
+/**
+ * Judges Kubernetes objects and Lists together, as `svidgate check` does. Objects of other kinds are skipped.
+ * It throws where the command would exit with 2: on a bad option, or an object too deep or large to read.
+ */
+export function check(documents: readonly unknown[], options: Options = {}): PlainFinding[] {
+  validate(options);
+  const objects = unpack(documents);
+  const manifests = ours(objects).flatMap(
+    (object, position) => readWithVariables(object, position, options.namespace) ?? [],
+  );
+  const warnings = [...documents.map(bareArray), ...objects.map(nearMiss)].filter(
+    (each) => each !== undefined,
+  );
+  const findings = judgeUnits([{ manifests, role: 'loose', includes: [] }], () => new Inventory(options));
+  const respell = respeller(manifests);
+  return [...warnings.map(plainWarning), ...findings.map((finding) => respelled(toPlain(finding), respell))];
 }
 
 /** What each binding among the objects compiles to, as `svidgate explain` shows it. */
-export function explainBindings(objects: readonly unknown[], options: Options = {}): Explanation[] {
+export function explainBindings(documents: readonly unknown[], options: Options = {}): Explanation[] {
+  validate(options);
   const inventory = new Inventory(options);
-  inventory.putAll(manifestsOf(objects, options).map(({ item }) => item));
+  inventory.putAll(
+    ours(unpack(documents)).flatMap(
+      (object, position) => readManifest(object, position, options.namespace)?.item ?? [],
+    ),
+  );
   return Array.from(inventory.identities.values(), (identity) =>
     explain(identity, judge(identity.binding, undefined, inventory).findings),
   );
 }
 
-function manifestsOf(objects: readonly unknown[], { namespace }: Options): Manifest[] {
-  return objects.flatMap((object, position) => readManifest(object, position, namespace) ?? []);
+function unpack(documents: readonly unknown[]): Record<string, unknown>[] {
+  return documents.flatMap((document) => Array.from(objectsIn(document), ({ object }) => object));
+}
+
+function ours(objects: readonly Record<string, unknown>[]): Record<string, unknown>[] {
+  return objects.filter(resourceOf).map(withoutNulls);
+}
+
+function validate({ trustDomain, namespace }: Options): void {
+  // An empty one is a variable that was not set.
+  if (trustDomain && !isTrustDomain(trustDomain)) {
+    throw new Error(
+      `trustDomain ${quote(trustDomain)} is invalid. Use a-z, 0-9, ".", "_" and "-", without spiffe://.`,
+    );
+  }
+  if (namespace !== undefined && !isDnsLabel(namespace)) {
+    throw new Error(`namespace ${quote(namespace)} is no namespace name.`);
+  }
 }

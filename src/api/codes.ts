@@ -18,7 +18,7 @@ function warning(summary: string, condition?: FailureCondition): CodeInfo {
   return { severity: 'warning', summary, condition };
 }
 
-/** Every finding code. A test holds `docs/codes.md` against this table. */
+/** Every finding code. Each has an entry in `report/manual`, from which `docs/codes.md` is generated. */
 export const CODES = {
   IdentityCollision: error('Two identities select the same containers', 'Conflict'),
   VariantReuse: error('Two bindings use one variant of one service account', 'Conflict'),
@@ -58,6 +58,14 @@ export const CODES = {
   UnknownFederation: warning('A federated trust domain is not declared'),
   AmbiguousIdentity: warning('Pods in different namespaces can get one SPIFFE ID'),
   BroadPrivilege: warning('A privileged identity is open to any namespace'),
+
+  UnrenderedTemplate: warning('A Helm template was not checked'),
+  UnknownKind: warning('An apiVersion or kind is missing or misspelled'),
+  BareArray: warning('Objects stand in an array that kubectl cannot read'),
+  DuplicateKey: warning('A key is given twice'),
+  DuplicateObject: warning('Two different objects have one name'),
+  EmptyInput: warning('The input holds no document'),
+  UnknownAllowCode: warning('The annotation svidgate/allow names no code'),
 } satisfies Record<string, CodeInfo>;
 
 export type Code = keyof typeof CODES;

@@ -14,7 +14,7 @@ export function applyEnvironment(command: Command, options: readonly Option[], e
     const name = names.find((each) => env[each] && !isServiceLink(each, env));
     if (!name || command.getOptionValueSource(option.attributeName()) === 'cli') continue;
     try {
-      command.setOptionValueWithSource(option.attributeName(), parse(option, env[name] ?? ''), 'env');
+      command.setOptionValueWithSource(option.attributeName(), parseValue(option, env[name] ?? ''), 'env');
     } catch (error) {
       if (!(error instanceof InvalidArgumentError)) throw error;
       throw new Error(`${name}=${JSON.stringify(env[name])} is invalid. ${error.message}`);
@@ -27,7 +27,8 @@ function isServiceLink(name: string, env: NodeJS.ProcessEnv): boolean {
   return name === 'SVIDGATE_PORT' && Boolean(env[name]?.startsWith('tcp://'));
 }
 
-function parse(option: Option, value: string): unknown {
+/** A flag's value, given as text somewhere else than on the command line. */
+export function parseValue(option: Option, value: string): unknown {
   if (option.required) return option.parseArg ? option.parseArg(value, undefined) : value;
   if (!/^(?:true|false|1|0)$/i.test(value)) throw new InvalidArgumentError('Use true or false.');
   return /^(?:true|1)$/i.test(value) !== option.negate;

@@ -1,8 +1,9 @@
 import { Sources, type LoadOptions } from '../files/load.js';
 import { Inventory } from '../inventory/inventory.js';
-import { toPlain, type PlacedFinding } from '../report/report.js';
+import { nameOf, plainWarning, toPlain, type PlacedFinding } from '../report/report.js';
 import { formatFailure } from '../report/text.js';
 import type { Finding } from '../rules/finding.js';
+import { enumerate, quote } from '../text/quote.js';
 import { toPolicy, type ClusterFlags, type PolicyFlags } from './flags.js';
 import type { Live } from './live.js';
 import { say } from './terminal.js';
@@ -19,16 +20,16 @@ export async function readBase(
   return { inventory: new Inventory(toPolicy(flags)) };
 }
 
-/** Loads manifests, and says which inputs could not be read. */
+/** Loads manifests, and says which inputs could not be read, and what else was left out. */
 export async function readSources(paths: readonly string[], options: LoadOptions): Promise<Sources> {
-  const sources = await Sources.load(paths, options);
+  const sources = await load(paths, options);
   for (const failure of sources.failures) say(formatFailure(failure));
   return sources;
 }
 
-/** For commands whose result would mislead if part of the input were left out. */
+/** For commands whose result would mislead if an unreadable part of the input were left out. */
 export async function readAllSources(paths: readonly string[], options: LoadOptions): Promise<Sources> {
-  const sources = await Sources.load(paths, options);
+  const sources = await load(paths, options);
   const failures = sources.failures.map(formatFailure);
   const last = failures.pop();
   for (const failure of failures) say(failure);
@@ -36,6 +37,33 @@ export async function readAllSources(paths: readonly string[], options: LoadOpti
   return sources;
 }
 
+async function load(paths: readonly string[], options: LoadOptions): Promise<Sources> {
+  const sources = await Sources.load(paths, options);
+  for (const { code, file, line, message } of sources.warnings) {
+    // Each command has its own words for finding nothing.
+    if (code !== 'EmptyInput' && file) say(formatFailure({ file, line, message }));
+  }
+  for (const note of patchNotes(sources)) say(note);
+  return sources;
+}
+
+export function patchNotes({ patches }: Sources): string[] {
+  if (patches.length === 0) return [];
+  return [
+    `The kustomize patches in ${enumerate(patches.map(quote))} were not applied. Use check --render, or pipe in the output of kustomize build.`,
+  ];
+}
+
 export function place(finding: Finding, sources: Sources): PlacedFinding {
-  return { ...toPlain(finding), ...sources.locate(finding.object, finding.field) };
+  const position = sources.locate(finding.object, finding.field);
+  const related = finding.related.map((peer) => {
+    const { file, line } = sources.locate(peer) ?? {};
+    return { ...nameOf(peer), file, line };
+  });
+  return { ...toPlain(finding), ...position, related };
+}
+
+export function placeWarning(warning: Sources['warnings'][number]): PlacedFinding {
+  const { file, line, excerpt } = warning;
+  return { ...plainWarning(warning), file, line, excerpt };
 }

@@ -4,15 +4,19 @@ import { messageOf } from '../text/errors.js';
 import { createProgram } from './program.js';
 import { EXIT, say } from './terminal.js';
 
-// A reader such as `head` may leave early, which changes no verdict.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-});
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    // A reader such as `head` may leave early, which changes no verdict.
+    if (error.code === 'EPIPE') return;
+    if (stream === process.stdout) say(`cannot write the output: ${messageOf(error)}`);
+    process.exit(EXIT.failed);
+  });
+}
 
 try {
   await createProgram().parseAsync();
 } catch (error) {
   // Commander has printed its own message, or the help.
   if (!(error instanceof CommanderError)) say(messageOf(error));
-  process.exit(error instanceof CommanderError && error.exitCode === 0 ? EXIT.clean : EXIT.failed);
+  if (!(error instanceof CommanderError && error.exitCode === 0)) process.exit(EXIT.failed);
 }

@@ -1,11 +1,13 @@
 import { Command } from 'commander';
-import { printable } from '../text/quote.js';
 import { CHECK } from './check/command.js';
+import { CODES_COMMAND } from './codes/command.js';
+import { COMPLETION } from './completion/command.js';
 import type { Definition } from './definition.js';
 import { applyEnvironment } from './environment.js';
 import { EXPLAIN } from './explain/command.js';
 import { RENDER } from './render/command.js';
 import { SERVE } from './serve/command.js';
+import { say } from './terminal.js';
 import { VERSION } from './version.js';
 
 const COMMANDS: readonly Definition[] = [SERVE, CHECK, EXPLAIN, RENDER];
@@ -16,14 +18,12 @@ export function createProgram(): Command {
     .version(VERSION)
     .exitOverride()
     .configureOutput({
-      outputError: (text, write) =>
-        write(
-          `svidgate: ${printable(
-            text
-              .replace(/^error: /, '')
-              .trim()
-              .replace('\n(Did', ' (Did'),
-          )}\n`,
+      outputError: (text) =>
+        say(
+          text
+            .replace(/^error: /, '')
+            .trim()
+            .replace('\n(Did', ' (Did'),
         ),
     })
     .addHelpText(
@@ -31,21 +31,33 @@ export function createProgram(): Command {
       examples(['serve --state examples', 'check deploy/', 'explain llm/chat', 'help check']),
     );
 
-  for (const {
-    name,
-    description,
-    settings = [],
-    options = [],
-    positionals = [],
-    examples: lines,
-    run,
-  } of COMMANDS) {
+  for (const { name, description, settings = [], options = [], positionals = [], examples: lines, run } of [
+    ...COMMANDS,
+    CODES_COMMAND,
+    COMPLETION,
+  ]) {
     const command = program.command(name).description(description).addHelpText('after', examples(lines));
     for (const option of [...options, ...settings]) command.addOption(option);
     for (const argument of positionals) command.addArgument(argument);
     command.hook('preAction', () => applyEnvironment(command, settings, process.env)).action(run);
   }
+  const readers = program.commands.filter((command) =>
+    command.registeredArguments.some((each) => each.name() === 'path'),
+  );
+  for (const command of readers) configure(command, readers);
   return program;
+}
+
+/** What every command that reads a repository's files has. */
+function configure(command: Command, readers: readonly Command[]): void {
+  command
+    .option('--config <file>', 'instead of the nearest .svidgate.yaml')
+    .option('--no-config', 'read no .svidgate.yaml')
+    .option('--no-color', 'never colour the output, as with NO_COLOR')
+    .hook('preAction', async () => {
+      (await import('./config.js')).applyConfig(command, readers);
+      if (!command.getOptionValue('color')) process.env.NO_COLOR = '1';
+    });
 }
 
 function examples(lines: readonly string[]): string {

@@ -1,50 +1,70 @@
+import { join, resolve } from 'node:path';
+import { isRecord } from '../api/object.js';
 import type { Path } from '../api/schema.js';
 import { resourceOf, type Item } from '../model/objects.js';
 import { readManifest, type Manifest } from '../rules/manifest.js';
+import { inputWarning, type InputWarning } from '../rules/near-miss.js';
+import type { Unit } from '../rules/units.js';
+import { readWithVariables } from '../rules/variables.js';
 import { messageOf } from '../text/errors.js';
 import { decode } from './decode.js';
-import { objectsIn, parseChunk, prune, splitDocuments, type Chunk } from './documents.js';
+import type { Chunk } from './documents.js';
+import { isWithin, type Exclusion } from './ignored.js';
+import { readSettings } from './kustomize.js';
+import { chartsAmong, isChartTemplate, layOut, type Entry, type Layout, type Root } from './layout.js';
 import { Unreadable } from './limits.js';
-import { listFiles, readBytes, STDIN } from './paths.js';
-import { helmTemplate, isTemplated, kustomizePatch, Patches } from './unrendered.js';
-import { lineAt, offsetOf } from './yaml.js';
-
-/** A file, or a document in it, that could not be checked. The message continues a sentence about the file. */
-export interface Failure {
-  file: string;
-  line: number | undefined;
-  message: string;
-}
-
-export interface Position {
-  file: string;
-  line: number;
-  /** The text of that line. */
-  excerpt: string;
-}
+import { offsetOf, positionAt, type Position } from './locate.js';
+import { mentions, readBytes, STDIN } from './paths.js';
+import { OUR_KINDS, readContents, type Contents, type Failure } from './read.js';
 
 export interface LoadOptions {
   /** For objects that name none. */
   namespace?: string | undefined;
+  exclude?: readonly Exclusion[] | undefined;
+  /** Runs kustomize and helm, instead of reading their inputs. */
+  render?: boolean | undefined;
+  /** Takes `${VAR}` for text that is not known yet. Not for a command that prints what objects compile to. */
+  variables?: boolean;
   /** Changes an object before it is read. */
   prepare?: (object: Record<string, unknown>) => void;
   /** For a command that reads more than the rules do: it gets each object of these kinds, as parsed. */
   also?: { kinds: readonly string[]; take: (object: Record<string, unknown>) => void };
 }
 
+/** Folders whose subfolders are, by custom, one for each cluster. */
+const ALTERNATIVES = /^(.*[\\/](?:overlays|clusters|envs|environments))[\\/]/;
+
 /** Manifests from disk, and where each came from. */
 export class Sources {
+  /** A file that kustomize puts into two namespaces is here once for each. */
   readonly manifests: Manifest[] = [];
+  /** The same manifests, by what is deployed as one. */
+  readonly units: Unit[] = [];
+  readonly warnings: (InputWarning & Partial<Position>)[] = [];
   readonly failures: Failure[] = [];
+  /** The kustomize patches to our kinds, which were not applied. */
+  readonly patches: string[] = [];
   files = 0;
-  readonly #origins = new Map<Item, { file: string; chunk: Chunk; path: Path }>();
-  readonly #patches = new Patches();
+  #documents = 0;
+  readonly #origins = new Map<Item, { file: string; chunk: Chunk | undefined; path: Path }>();
+  /** By file, and then by namespace. */
+  readonly #loaded = new Map<string, Map<string | undefined, Manifest[]>>();
 
   private constructor(private readonly options: LoadOptions) {}
 
   static async load(paths: readonly string[], options: LoadOptions = {}): Promise<Sources> {
     const sources = new Sources(options);
-    for (const path of listFiles(paths)) await sources.#loadFile(path);
+    const layout = layOut(paths, options.exclude ?? []);
+    await (options.render ? sources.#render(layout) : sources.#read(layout));
+    if (paths.length > 0 && sources.#documents + sources.failures.length + layout.patches.length === 0) {
+      const message =
+        'The input holds no document, so nothing was checked. Did the step that writes it fail?';
+      const [first] = layout.loose;
+      sources.warnings.push({
+        ...inputWarning('EmptyInput', message),
+        ...(first && { file: nameOf(first.path), line: 1 }),
+      });
+    }
     return sources;
   }
 
@@ -52,52 +72,137 @@ export class Sources {
   locate(item: Item, field: Path = ['metadata', 'name']): Position | undefined {
     const origin = this.#origins.get(item);
     if (!origin) return undefined;
-    const { text, firstLine } = origin.chunk;
-    const offset = offsetOf(text, [...origin.path, ...field]);
-    const end = text.indexOf('\n', offset);
-    const excerpt = text.slice(text.lastIndexOf('\n', offset) + 1, end < 0 ? undefined : end);
-    return { file: origin.file, line: firstLine + lineAt(text, offset) - 1, excerpt };
+    const { file, chunk, path } = origin;
+    return chunk ? positionAt(file, chunk, offsetOf(chunk.text, [...path, ...field])) : { file, line: 1 };
   }
 
-  async #loadFile(path: string): Promise<void> {
-    const file = path === STDIN ? '<stdin>' : path;
+  async #read({ roots, loose, patches }: Layout): Promise<void> {
+    this.units.push({ manifests: await this.#loadAll(loose), role: 'loose', includes: [] });
+    for (const root of roots) await this.#readRoot(root);
+    for (const { path } of patches) {
+      if (await mentions(path, OUR_KINDS).catch(() => false)) this.patches.push(path);
+    }
+  }
+
+  async #readRoot({ kustomization, entries, includes }: Root): Promise<void> {
+    const family = ALTERNATIVES.exec(kustomization.folder)?.slice(1) ?? [];
+    this.units.push({
+      manifests: await this.#loadAll(entries),
+      role: 'root',
+      includes: [...includes, ...family],
+      renames: entries.some(({ affixes }) => affixes),
+    });
+  }
+
+  async #render({ roots, loose }: Layout): Promise<void> {
+    const { buildKustomization, templateChart, templateOf } = await import('./render.js');
+    const charts = chartsAmong(loose);
+    const plain = loose.filter(
+      ({ path }) => !charts.some((chart) => isWithin(resolve(chart), resolve(path))),
+    );
+    this.units.push({ manifests: await this.#loadAll(plain), role: 'loose', includes: [] });
+    for (const root of roots) {
+      const { path, kustomization, entries } = root;
+      // A root above the inputs is rendered when they hold a part of it.
+      if (kustomization.isComponent) await this.#readRoot(root);
+      else if (path !== undefined || entries.length > 0) {
+        this.#loadRendered(path ?? kustomization.file, () => buildKustomization(kustomization.folder));
+      }
+    }
+    for (const chart of charts) {
+      const file = join(chart, 'Chart.yaml');
+      if (readSettings(file).type === 'library') continue;
+      const render = (): string => templateChart(chart, this.options.namespace ?? 'default');
+      this.#loadRendered(file, render, ({ text }) => templateOf(chart, text));
+    }
+  }
+
+  /** The lines of a tool's output are in no file, so its findings point at the top of their source. */
+  #loadRendered(file: string, render: () => string, sourceOf?: (chunk: Chunk) => string | undefined): void {
+    try {
+      const contents = readContents(
+        { file, text: render(), named: true, inChart: false },
+        this.options.also?.kinds ?? [],
+      );
+      this.#note(file, {
+        ...contents,
+        warnings: contents.warnings.map((each) => ({ ...each, line: 1, excerpt: undefined })),
+        failures: contents.failures.map(({ message }) => ({
+          file,
+          line: undefined,
+          message: `renders to what ${message}`,
+        })),
+      });
+      const manifests = contents.objects.flatMap(({ object, chunk }) =>
+        this.#add(object, { file: sourceOf?.(chunk) ?? file, chunk: undefined, path: [] }),
+      );
+      this.units.push({ manifests, role: 'rendered', includes: [] });
+    } catch (error) {
+      if (!(error instanceof Unreadable)) throw error;
+      this.failures.push({ file, line: undefined, message: error.message });
+    }
+  }
+
+  async #loadAll(entries: readonly Entry[]): Promise<Manifest[]> {
+    const all: Manifest[][] = [];
+    for (const entry of entries) {
+      const loaded = this.#loaded.get(entry.path) ?? new Map<string | undefined, Manifest[]>();
+      const manifests = loaded.get(entry.namespace) ?? (await this.#loadFile(entry, loaded.size === 0));
+      this.#loaded.set(entry.path, loaded.set(entry.namespace, manifests));
+      all.push(manifests);
+    }
+    return all.flat();
+  }
+
+  async #loadFile({ path, named, namespace }: Entry, isFirst: boolean): Promise<Manifest[]> {
+    const [file, also] = [nameOf(path), this.options.also?.kinds ?? []];
     let text: string;
     try {
       text = decode(await readBytes(path));
     } catch (error) {
-      this.failures.push({ file, line: undefined, message: whyUnreadable(error) });
-      return;
+      const matters = named || (await mentions(path, [...OUR_KINDS, ...also]).catch(() => true));
+      if (matters && isFirst) this.failures.push({ file, line: undefined, message: whyUnreadable(error) });
+      return [];
     }
-    this.files++;
-    for (const chunk of splitDocuments(text)) {
-      try {
-        this.#loadDocument(path, file, chunk);
-      } catch (error) {
-        if (!(error instanceof Unreadable)) throw error;
-        const { message, line } = helmTemplate(chunk.text) ?? error;
-        this.failures.push({ file, line: chunk.firstLine + line - 1, message });
+    const contents = readContents({ file, text, named, inChart: isChartTemplate(path) }, also);
+    if (isFirst) this.#note(file, contents);
+    return contents.objects.flatMap(({ object, chunk, path: within }) => {
+      if (namespace !== undefined && isRecord(object.metadata)) {
+        object.metadata[object.kind === 'Namespace' ? 'name' : 'namespace'] = namespace;
       }
-    }
+      return this.#add(object, { file, chunk, path: within });
+    });
   }
 
-  #loadDocument(source: string, file: string, chunk: Chunk): void {
-    const hasActions = chunk.text.includes('{{');
-    for (const { object, path } of objectsIn(parseChunk(chunk))) {
-      const { also } = this.options;
-      const isAlsoWanted = also?.kinds.includes(String(object.kind));
-      if (!resourceOf(object) && !isAlsoWanted) continue;
-      prune(object);
-      if (isAlsoWanted) also?.take(object);
-      if (!resourceOf(object)) continue;
-      const template = hasActions && isTemplated(object) && helmTemplate(chunk.text);
-      if (template) throw template;
-      if ('$patch' in object || (source !== STDIN && this.#patches.has(source))) throw kustomizePatch();
-      this.options.prepare?.(object);
-      const manifest = readManifest(object, this.manifests.length, this.options.namespace) as Manifest;
-      this.manifests.push(manifest);
-      this.#origins.set(manifest.item, { file, chunk, path });
-    }
+  #note(file: string, { documents, patches, warnings, failures }: Contents): void {
+    this.files++;
+    this.#documents += documents;
+    if (patches > 0) this.patches.push(file);
+    for (const warning of warnings) this.warnings.push(warning);
+    for (const failure of failures) this.failures.push(failure);
   }
+
+  #add(
+    object: Record<string, unknown>,
+    origin: { file: string; chunk: Chunk | undefined; path: Path },
+  ): Manifest[] {
+    const { also, prepare, variables, namespace } = this.options;
+    if (also?.kinds.includes(String(object.kind))) also.take(object);
+    if (!resourceOf(object)) return [];
+    prepare?.(object);
+    const manifest = (variables ? readWithVariables : readManifest)(
+      object,
+      this.manifests.length,
+      namespace,
+    ) as Manifest;
+    this.manifests.push(manifest);
+    this.#origins.set(manifest.item, origin);
+    return [manifest];
+  }
+}
+
+function nameOf(path: string): string {
+  return path === STDIN ? '<stdin>' : path;
 }
 
 function whyUnreadable(error: unknown): string {

@@ -1,68 +1,47 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
 import { isRecord } from '../api/object.js';
-import { decode } from './decode.js';
-import { Unreadable } from './limits.js';
-import { lineAt, parseYaml } from './yaml.js';
+import { JUDGED } from '../rules/near-miss.js';
+import { splitDocuments } from './documents.js';
 
-// Telling the inputs of Helm and kustomize from manifests.
+// What can be told about a text that is no manifest, or not yet.
 
 /** Helm's own objects and functions. SPIRE's templates use the same braces, but none of these. */
 const HELM_WORDS =
-  /^[^#\n]*?\{\{-?\s*(?:\$?\.(?:Values|Release|Chart|Capabilities)\b|(?:include|tpl|toYaml|required)\s)/m;
-/** An action that stands where YAML expects a value or a key. */
-const BARE_ACTION = /^[ \t-]*(?:[\w./-]+:[ \t]+)?\{\{/m;
+  /\{\{-?\s{0,80}(?:\$?\.(?:Values|Release|Chart|Capabilities)\b|(?:include|tpl|toYaml|required)\s)/;
+/** An action that stands where YAML expects a value or a key, unless it is SPIRE's and has lost its quotes. */
+const BARE_ACTION =
+  /^[ \t-]{0,200}(?:[\w./-]{1,320}:[ \t]+)?(?:\{%|\{\{(?!\s*(?:index\s+)?\.(?:TrustDomain|Cluster(?:Name|Domain)|(?:Pod|Node)(?:Meta|Spec))\b))/m;
+
+function withoutComments(text: string): string {
+  return text.replace(/(?<!\S)#.*/g, '');
+}
 
 /** A template can be valid YAML: an action in quotes is a string, and a bare one a map with a map for its key. */
 export function isTemplated({ metadata, spec }: Record<string, unknown>): boolean {
   const { name, namespace }: Record<string, unknown> = isRecord(metadata) ? metadata : {};
-  const json = JSON.stringify([name, namespace, spec]).replaceAll('#', '');
-  return HELM_WORDS.test(json) || /\{"\{ [^"]/.test(json);
+  const json = JSON.stringify([name, namespace, spec]);
+  return HELM_WORDS.test(json) || json.includes('"[object Object]":null');
 }
 
-/** Where a document that could not be read gives itself away as a template, if it does. */
-export function helmTemplate(text: string): Unreadable | undefined {
-  const match = HELM_WORDS.exec(text) ?? BARE_ACTION.exec(text);
-  const message = 'looks like a Helm template. Render it first: helm template . | svidgate check -';
-  return match ? new Unreadable(message, lineAt(text, match.index)) : undefined;
+/** Whether the text has actions that SPIRE would not be the one to run. In a chart, Helm runs them all. */
+export function hasActions(text: string, inChart: boolean): boolean {
+  const code = withoutComments(text);
+  return inChart ? code.includes('{{') : HELM_WORDS.test(code) || BARE_ACTION.test(code);
 }
 
-export function kustomizePatch(): Unreadable {
-  return new Unreadable(
-    'is a kustomize patch, not a whole object. Render it first: kustomize build | svidgate check -',
-  );
-}
-
-const KUSTOMIZATIONS = ['kustomization.yaml', 'kustomization.yml', 'Kustomization'];
-
-/** Knows which files a kustomization, in their folder or the one above, lists as patches. */
-export class Patches {
-  readonly #byFolder = new Map<string, string[]>();
-
-  has(file: string): boolean {
-    const path = resolve(file);
-    return [dirname(path), dirname(dirname(path))].some((folder) => this.#listedIn(folder).includes(path));
+/**
+ * Whether a text that does not parse may hold an object of these kinds. A reference to one, or its CRD,
+ * names the kind too, but not at the top level.
+ */
+export function mayHold(text: string, kinds: readonly string[]): boolean {
+  const ours = new RegExp(`\\bkind["']?\\s*:\\s*["']?(?:${kinds.join('|')})(?:List)?\\b`);
+  const groups = JUDGED.map(({ group }) => group).join('|');
+  const ourGroup = new RegExp(`\\bapiVersion["']?\\s*:\\s*["']?(?:${groups})/`);
+  for (const document of splitDocuments(withoutComments(text))) {
+    const top = document.text.match(/^kind[ \t]*:[ \t]+["']?\w+/gm) ?? [];
+    if (top.some((line) => ours.test(line))) return true;
+    if (top.length > 0 && !top.some((line) => line.endsWith('List'))) continue;
+    if (ourGroup.test(document.text)) return true;
+    if (ours.test(document.text) && /\bmetadata["']?\s*:/.test(document.text)) return true;
   }
-
-  #listedIn(folder: string): string[] {
-    const listed =
-      this.#byFolder.get(folder) ?? KUSTOMIZATIONS.flatMap((name) => patchesOf(join(folder, name)));
-    this.#byFolder.set(folder, listed);
-    return listed;
-  }
-}
-
-function patchesOf(file: string): string[] {
-  let kustomization: unknown;
-  try {
-    kustomization = existsSync(file) && parseYaml(decode(readFileSync(file)));
-  } catch {
-    // If it is among the inputs, it is reported there.
-  }
-  if (!isRecord(kustomization)) return [];
-  return [kustomization.patches, kustomization.patchesStrategicMerge]
-    .flat()
-    .map((patch) => (isRecord(patch) ? patch.path : patch))
-    .filter((path) => typeof path === 'string')
-    .map((path) => resolve(dirname(file), path));
+  return false;
 }

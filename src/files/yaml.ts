@@ -1,90 +1,78 @@
-import {
-  isAlias,
-  isMap,
-  isScalar,
-  isSeq,
-  parseDocument,
-  type Document,
-  type Node,
-  type ScalarTag,
-} from 'yaml';
-import type { Path } from '../api/schema.js';
-import { messageOf } from '../text/errors.js';
-import { inMib, MAX_ALIASES, MAX_DEPTH, MAX_DOCUMENT_LENGTH, Unreadable } from './limits.js';
+import { load, YAMLException, type LoadOptions } from 'js-yaml';
+import { isRecord } from '../api/object.js';
+import { clip } from '../text/quote.js';
+import { inMib, MAX_DEPTH, MAX_DOCUMENT_LENGTH, MAX_EXPANSION, TOO_DEEP, Unreadable } from './limits.js';
+import { lineAt, type Parsed, type Span } from './parsed.js';
+import { KUBECTL } from './schema.js';
 
-// kubectl reads YAML 1.1's booleans and digit groups, but leaves its dates and base-60 numbers as strings.
-const KUBECTL_TAGS: ScalarTag[] = [
-  {
-    tag: 'tag:yaml.org,2002:bool',
-    default: true,
-    test: /^(?:[yYnN]|[yY]es|YES|[nN]o|NO|[oO]n|ON|[oO]ff|OFF)$/,
-    resolve: (text) => /^(?:y|on)/i.test(text),
-  },
-  {
-    tag: 'tag:yaml.org,2002:int',
-    default: true,
-    test: /^[-+]?(?:\d+_[\d_]*|0b[01]+)$/,
-    resolve: (text) => Number(text.replaceAll('_', '')),
-  },
-];
+const TOO_MANY_ALIASES = `grows to more than ${MAX_EXPANSION} times its size through aliases.`;
 
-// As in kubectl, the last of two equal keys counts.
-const OPTIONS = {
-  customTags: KUBECTL_TAGS,
-  merge: true,
-  uniqueKeys: false,
-  prettyErrors: false,
-  logLevel: 'error',
-} as const;
-
-export const TOO_DEEP = `is nested more than ${MAX_DEPTH} levels deep.`;
-
-export function parseYaml(text: string): unknown {
+export function parseYaml(text: string): Parsed {
   if (text.length > MAX_DOCUMENT_LENGTH) {
-    throw new Unreadable(
-      `has a document larger than ${inMib(MAX_DOCUMENT_LENGTH)}. Split it with "---", or use JSON.`,
-    );
+    const limit = inMib(MAX_DOCUMENT_LENGTH);
+    throw new Unreadable(`has a document larger than ${limit}. Split it with "---", or use JSON.`);
   }
-  // Caught before the parser, which would labour over all of it first.
-  const deep = new RegExp(`(?:[[{]\\s?|- ){${MAX_DEPTH + 1}}`).exec(text);
-  if (deep) throw new Unreadable(TOO_DEEP, lineAt(text, deep.index));
-  const document = parseDocument(text, OPTIONS);
-  const [error] = document.errors;
-  if (error?.code === 'RESOURCE_EXHAUSTION') throw new Unreadable(TOO_DEEP, lineAt(text, error.pos[0]));
-  if (error) throw new Unreadable(`is not valid YAML: ${error.message}.`, lineAt(text, error.pos[0]));
   try {
-    return document.toJS({ maxAliasCount: MAX_ALIASES });
-  } catch (cause) {
-    if (/alias count/.test(messageOf(cause))) {
-      throw new Unreadable(`expands more than ${MAX_ALIASES} aliases.`);
+    return parse(text, undefined);
+  } catch (error) {
+    throw error instanceof YAMLException ? unreadable(text, error) : error;
+  }
+}
+
+function parse(text: string, duplicate: number | undefined): Parsed {
+  // A value takes some ten characters to write.
+  const budget = 1000 + (text.length / 10) * MAX_EXPANSION;
+  const spans = new Map<unknown, Span>();
+  const options = {
+    schema: KUBECTL,
+    // As in kubectl, the last of two equal keys counts.
+    json: duplicate !== undefined,
+    maxDepth: MAX_DEPTH,
+    maxTotalMergeKeys: budget,
+    listener: text.includes('items') ? recordObjects(spans) : undefined,
+  };
+  let value: unknown;
+  try {
+    value = load(text, options);
+  } catch (error) {
+    if (!(error instanceof YAMLException) || error.reason !== 'duplicated mapping key') throw error;
+    return parse(text, error.mark.position);
+  }
+  if (text.includes('*') && text.includes('&')) limitExpansion(value, budget);
+  const items = isRecord(value) && Array.isArray(value.items) ? value.items : [];
+  return { value, duplicate, items: items.map((item) => spans.get(item)) };
+}
+
+function recordObjects(spans: Map<unknown, Span>): LoadOptions['listener'] {
+  const starts: number[] = [];
+  return (event, { position, result }) => {
+    if (event === 'open') return void starts.push(position);
+    const start = starts.pop() ?? 0;
+    if (isRecord(result) && 'metadata' in result && !spans.has(result)) {
+      spans.set(result, { start, end: position });
     }
-    throw new Unreadable(cause instanceof RangeError ? TOO_DEEP : `is not valid YAML: ${messageOf(cause)}.`);
-  }
+  };
 }
 
-export function lineAt(text: string, offset: number): number {
-  let line = 1;
-  for (let at = text.indexOf('\n'); at >= 0 && at < offset; at = text.indexOf('\n', at + 1)) line++;
-  return line;
+/** Aliases share their value, so parsing them is cheap. Whatever walks the result pays for each. */
+function limitExpansion(root: unknown, budget: number): void {
+  function visit(value: unknown, depth: number): void {
+    budget -= typeof value === 'string' ? 1 + value.length / 10 : 1;
+    if (budget < 0) throw new Unreadable(TOO_MANY_ALIASES);
+    if (typeof value !== 'object' || value === null) return;
+    if (depth > MAX_DEPTH) throw new Unreadable(TOO_DEEP);
+    for (const [key, inner] of Object.entries(value)) {
+      budget -= key.length / 10;
+      visit(inner, depth + 1);
+    }
+  }
+  visit(root, 0);
 }
 
-/** Findings come in file order, so remembering one document spares all but one parse of a long List. */
-let last: { text: string; document: Document } | undefined;
-
-/** The offset of the deepest part of `path` that the text has. Parsed on demand: most objects are clean. */
-export function offsetOf(text: string, path: Path): number {
-  if (text.length > MAX_DOCUMENT_LENGTH) return 0;
-  if (last?.text !== text) last = { text, document: parseDocument(text, OPTIONS) };
-  let node: unknown = last.document.contents;
-  let offset = last.document.contents?.range?.[0] ?? 0;
-  for (const step of path) {
-    if (isAlias(node)) break;
-    const pair = isMap(node)
-      ? node.items.findLast(({ key }) => isScalar(key) && String(key.value) === String(step))
-      : undefined;
-    const found = (isSeq(node) ? node.items[Number(step)] : pair?.key) as Node | undefined;
-    if (!found?.range) break;
-    [offset, node] = [found.range[0], pair ? pair.value : found];
-  }
-  return offset;
+function unreadable(text: string, { reason, mark }: YAMLException): Unreadable {
+  // An error at the very end is on the last line that has text.
+  const line = lineAt(text, Math.min(mark?.position ?? 0, text.trimEnd().length));
+  if (reason.includes('maxDepth')) return new Unreadable(TOO_DEEP, line);
+  if (reason.includes('maxTotalMergeKeys')) return new Unreadable(TOO_MANY_ALIASES, line);
+  return new Unreadable(`is not valid YAML: ${clip(reason, 200)}.`, line);
 }

@@ -1,13 +1,20 @@
 import { printable } from '../text/quote.js';
+import { inert } from './inert.js';
 import type { Report } from './report.js';
+import { peerLines } from './text.js';
 
 /** GitHub Actions workflow commands, which become annotations on a pull request. */
-export function githubReport({ findings, failures }: Report): string {
+export function githubReport({ findings, failures, notes }: Report): string {
   return [
     ...failures.map(({ file, line, message }) => command('error', { file, line }, `${file} ${message}`)),
-    ...findings.map(({ severity, file, line, code, message }) =>
-      command(severity, { file, line, title: code }, message),
+    ...findings.map(({ severity, file, line, code, message, related }) =>
+      command(
+        severity,
+        { file, line, title: code },
+        [message, ...peerLines(related), `Read more: svidgate codes ${code}`].join('\n'),
+      ),
     ),
+    ...notes.map((note) => command('notice', { title: 'svidgate' }, note)),
   ].join('');
 }
 
@@ -23,5 +30,5 @@ function command(
 }
 
 function escape(text: string, special: RegExp): string {
-  return printable(text.replace(special, (char) => encodeURIComponent(char)));
+  return inert(printable(text.replace(special, (char) => encodeURIComponent(char))));
 }

@@ -1,6 +1,8 @@
-import type { Code, Severity } from '../api/codes.js';
+import { CODES, type Code, type Severity } from '../api/codes.js';
+import { keyOf } from '../api/object.js';
 import type { Item } from '../model/objects.js';
 import type { Finding } from '../rules/finding.js';
+import type { InputWarning } from '../rules/near-miss.js';
 
 export interface ObjectName {
   kind: string;
@@ -14,8 +16,14 @@ export interface PlainFinding {
   code: Code;
   severity: Severity;
   message: string;
+  /** All empty when the finding is about a file, and no object in it. */
   object: ObjectName;
   related: ObjectName[];
+}
+
+export interface PlacedName extends ObjectName {
+  file?: string;
+  line?: number;
 }
 
 /** An object from a cluster has no file, line or excerpt. */
@@ -23,12 +31,15 @@ export interface PlacedFinding extends PlainFinding {
   file?: string;
   line?: number;
   excerpt?: string;
+  related: PlacedName[];
 }
 
 export interface Report {
   findings: PlacedFinding[];
   /** Inputs that could not be checked. Each message continues a sentence about its file. */
   failures: readonly { file: string; line: number | undefined; message: string }[];
+  /** What the run left out. They change no exit code. */
+  notes: readonly string[];
   summary: { files: number; objects: number; errors: number; warnings: number };
 }
 
@@ -38,4 +49,28 @@ export function nameOf({ kind, namespace, name }: Item): ObjectName {
 
 export function toPlain({ code, severity, message, object, related }: Finding): PlainFinding {
   return { code, severity, message, object: nameOf(object), related: related.map(nameOf) };
+}
+
+export function plainWarning({ code, message, object }: InputWarning): PlainFinding {
+  return { code, severity: CODES[code].severity, message, object, related: [] };
+}
+
+/** `InferencePool llm/vllm` */
+export function labelOf({ kind, namespace, name }: ObjectName): string {
+  return `${kind || 'input'} ${keyOf(namespace, name)}`.trimEnd();
+}
+
+/** The finding with `respell` applied to its message and its names. */
+export function respelled<F extends PlainFinding>(finding: F, respell: (text: string) => string): F {
+  const rename = (each: ObjectName): ObjectName => ({
+    ...each,
+    namespace: respell(each.namespace),
+    name: respell(each.name),
+  });
+  return {
+    ...finding,
+    message: respell(finding.message),
+    object: rename(finding.object),
+    related: finding.related.map(rename),
+  };
 }

@@ -30,6 +30,11 @@ export function spireBinaries(): Promise<string> {
   return build('spire', [], { CGO_ENABLED: '1' });
 }
 
+/** A folder with helm. */
+export function helmBinaries(): Promise<string> {
+  return build('helm', [], { CGO_ENABLED: '0' });
+}
+
 async function build(name: string, flags: string[], env: NodeJS.ProcessEnv): Promise<string> {
   const cwd = join(ROOT, 'test/servers', name);
   const folder = join(CACHE, `${name}-${hash('sha256', readFileSync(join(cwd, 'go.sum'))).slice(0, 16)}`);

@@ -1,14 +1,14 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { parse, parseAllDocuments } from 'yaml';
+import { parse } from 'yaml';
 import { BINDING_CRD } from '../../src/api/crd.js';
-import { REFUSAL_CODES } from '../../src/api/refusal.js';
 import { createProgram } from '../../src/cli/program.js';
-import { check, CODES } from '../../src/index.js';
-import { blocks, doc } from '../support/docs.js';
-import { binding, clusterSpiffeId } from '../support/objects.js';
+import { MANUAL } from '../../src/report/manual/manual.js';
+import { codesPage } from '../../src/report/manual/page.js';
+import { doc } from '../support/docs.js';
 import { MAIN, ROOT, run } from '../support/process.js';
+import { checkFiles } from '../support/repository.js';
 
 const PAGES = [
   'README.md',
@@ -29,39 +29,28 @@ const rowsOf = (text: string) =>
 const spans = (cell: string) => Array.from(cell.matchAll(/`([^`]+)`/g), ([, code]) => code);
 
 describe('the page of codes', () => {
-  const [, onBindings, onClusterSpiffeIds, moments] = doc('docs/codes.md').split(/^## /m).map(rowsOf);
-  const examples = ['pool', 'binding'].flatMap((name) =>
-    parseAllDocuments(doc(`examples/${name}.yaml`)).map((each) => each.toJS()),
+  const examples = { 'pool.yaml': doc('examples/pool.yaml'), 'binding.yaml': doc('examples/binding.yaml') };
+  const runnable = Object.entries(MANUAL).filter(([, { needsCluster }]) => !needsCluster);
+
+  it('is what `npm run generate` makes of the manual', () => {
+    expect(doc('docs/codes.md')).toBe(codesPage());
+  });
+
+  it.each(runnable)(
+    'has for %s a wrong example that earns it, and a right one that earns nothing',
+    async (code, { wrong, right, flags = [] }) => {
+      const codesOf = async (text) =>
+        (
+          await checkFiles(
+            { ...(code !== 'EmptyInput' && examples), 'example.yaml': text },
+            '--trust-domain=example.org',
+            ...flags,
+          )
+        ).codes;
+      expect(await codesOf(wrong)).toContain(code);
+      expect(await codesOf(right)).toEqual([]);
+    },
   );
-  const codesOf = (...objects) =>
-    check([...examples, ...objects], { trustDomain: 'example.org' }).map(({ code }) => `\`${code}\``);
-  const sound = parse(blocks('docs/codes.md', 'On a binding', 'yaml')[0]);
-  const summarize = (change) => ({
-    ...binding('llm', 'summarize'),
-    spec: Object.fromEntries(Object.entries({ ...sound, ...change }).filter(([, value]) => value !== null)),
-  });
-
-  it('lists the catalogue, with its severities and conditions', () => {
-    const rows = [...onBindings, ...onClusterSpiffeIds];
-    expect(new Set(rows.map(([code]) => spans(code)[0]))).toEqual(new Set(Object.keys(CODES)));
-    for (const [code, severity] of rows) expect(severity, code).toBe(CODES[spans(code)[0]].severity);
-    for (const [code, , condition] of onBindings) {
-      expect(condition, code).toBe(CODES[spans(code)[0]].condition ?? '');
-    }
-    expect(moments.map(([code]) => spans(code)[0])).toEqual(REFUSAL_CODES);
-  });
-
-  it('has examples that earn their code', () => {
-    expect(codesOf(summarize({}))).toEqual([]);
-    for (const [code, , , example] of onBindings.filter((row) => row[3].startsWith('`'))) {
-      expect(codesOf(summarize(parse(spans(example)[0])))).toContain(code);
-    }
-    for (const [code, , example] of onClusterSpiffeIds.filter((row) => row[2].startsWith('`'))) {
-      expect(codesOf(...spans(example).map((spec, n) => clusterSpiffeId(`c${n}`, parse(spec))))).toContain(
-        code,
-      );
-    }
-  });
 });
 
 it('the reference lists every flag of serve', () => {

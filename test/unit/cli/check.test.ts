@@ -1,22 +1,21 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import Ajv from 'ajv-draft-04';
 import { expect, it } from 'vitest';
-import { stringify } from 'yaml';
+import { sarifReport } from '../../../src/report/sarif.js';
 import { textReport } from '../../../src/report/text.js';
-import { binding, bound, clusterSpiffeId, container, pool } from '../../support/objects.js';
-import { MAIN, ROOT, run, svidgate, tempFolder } from '../../support/process.js';
+import { binding, bound, clusterSpiffeId, pool } from '../../support/objects.js';
+import { MAIN, ROOT, run, svidgate } from '../../support/process.js';
+import { folderOf, yaml } from '../../support/repository.js';
 
-const yaml = (...objects) => objects.map((each) => stringify(each)).join('---\n');
 const SOUND = yaml(pool('llm', 'vllm'), ...bound('llm', 'chat'));
 const COLLIDING = `${SOUND}---\n${yaml(...bound('llm', 'copy'))}`;
 const WARNED = yaml(binding('llm', 'early'));
+const BROKEN = 'kind: ClusterStaticEntry\nspec: [';
 
 function check(files, ...args) {
-  const cwd = tempFolder();
-  for (const [name, content] of Object.entries<string>(files)) writeFileSync(join(cwd, name), content);
-  return svidgate(['check', '.', ...args], { cwd });
+  return svidgate(['check', '.', ...args], { cwd: folderOf(files) });
 }
 
 it.each([
@@ -45,21 +44,30 @@ it('shows the file, the line, the offending text and the fix, without colour in 
   expect(stdout).toBe(`a.yaml:36: error InvalidServiceAccountName
   36 |   serviceAccountName: V
   binding "llm/chat": spec.serviceAccountName "V" is no Kubernetes name. Use lower-case letters, digits, "-" and ".".
+  Read more: svidgate codes InvalidServiceAccountName
 
 3 objects in 1 file: 1 error, 0 warnings
 `);
 });
 
 it('colours a report when asked to', () => {
-  const report: any = { findings: [{ severity: 'error', code: 'InvalidSpec', message: 'm' }], summary: {} };
+  const report: any = {
+    findings: [{ severity: 'error', code: 'InvalidSpec', message: 'm', related: [] }],
+    notes: [],
+    summary: {},
+  };
   expect(textReport(report, true)).toContain('\x1b[31merror InvalidSpec\x1b[0m');
 });
 
 it('checks the other files when one is broken, and exits with 2', async () => {
-  const { code, stdout, stderr } = await check({ 'a.yaml': 'a: 1\nb: [', 'b.yaml': COLLIDING }, '-o', 'json');
+  const { code, stdout, stderr } = await check({ 'a.yaml': BROKEN, 'b.yaml': COLLIDING }, '-o', 'json');
   expect(code).toBe(2);
   expect(stderr).toMatch(/^svidgate: a\.yaml:2: is not valid YAML: .*\n$/);
-  const { findings, summary } = JSON.parse(stdout);
+  const { findings, unreadable, summary } = JSON.parse(stdout);
+  expect(unreadable).toEqual([
+    { file: 'a.yaml', line: 2, message: expect.stringContaining('not valid YAML') },
+  ]);
+  expect(findings[0].related).toMatchObject([{ name: 'copy', file: 'b.yaml', line: 54 }]);
   expect(summary).toEqual({ files: 2, objects: 5, errors: 2, warnings: 0 });
   expect(Object.keys(findings[0])).toEqual([
     'code',
@@ -86,7 +94,6 @@ it('never lets an object collide with its own copy', async () => {
         {
           'base.yaml': SOUND,
           'overlay.yaml': SOUND,
-          'patched.yaml': yaml(binding('llm', 'chat', container('b'))),
         },
         '--strict',
       )
@@ -119,7 +126,9 @@ it('writes SARIF that its published schema accepts', async () => {
     ),
   );
   const validate = new Ajv({ strict: false, validateFormats: false, unicodeRegExp: false }).compile(schema);
-  const log = JSON.parse((await check({ 'my file.yaml': COLLIDING, 'b.yaml': '{' }, '-o', 'sarif')).stdout);
+  const log = JSON.parse(
+    (await check({ 'my file.yaml': COLLIDING, 'b.yaml': BROKEN }, '-o', 'sarif')).stdout,
+  );
   expect(validate(log), JSON.stringify(validate.errors)).toBe(true);
   expect(validate({ ...log, version: '3' })).toBe(false);
   expect(log.runs[0].invocations[0].executionSuccessful).toBe(false);
@@ -139,15 +148,88 @@ it('writes GitHub annotations', async () => {
   );
 });
 
-it.each(['text', 'json', 'sarif', 'github'])('keeps hostile names as text in %s', async (format) => {
+it.each(['text', 'json', 'sarif', 'github', 'junit'])('keeps hostile names as text in %s', async (format) => {
   const hostile = 'x\n::stop-commands::\x1b[2J\x9b\u202e';
   const { stdout, stderr } = await check(
-    { [`${hostile}.yaml`]: yaml(binding('llm', hostile)), [`${hostile}.json`]: '{' },
+    { [`${hostile}.yaml`]: yaml(binding('llm', hostile)), [`${hostile}.json`]: BROKEN },
     '-o',
     format,
   );
   expect(stdout).toContain('stop-commands');
   expect(stdout + stderr).not.toMatch(/[^\P{Cc}\n]|\u202e|^\s*::stop-commands/mu);
+});
+
+it.each(['text', 'json', 'github', 'junit'])(
+  'prints no file name as a workflow command in %s',
+  async (format) => {
+    const names = ['::error::a', '  ::error::b', '##[error]c', 'd ##vso[task.complete]'];
+    const files = names.flatMap((name, n) => [
+      [`${name}.yaml`, yaml(...bound('llm', `b${n}`), pool('llm', 'vllm'))],
+      [`${name}.json`, BROKEN],
+    ]);
+    const { stdout, stderr } = await check(Object.fromEntries(files), '-o', format);
+    expect(stdout).toContain('error::b');
+    expect(stdout + stderr).not.toMatch(/^\s*::error::|##(?:vso)?\[/m);
+    if (format === 'json') {
+      expect(JSON.parse(stdout).findings.map(({ file }) => file)).toContain('##[error]c.yaml');
+    }
+  },
+);
+
+it.skipIf(!existsSync('/dev/full')).each(['check examples', '--help'])(
+  'says in one line that the disk is full: %s',
+  async (args) => {
+    const result = await run('sh', ['-c', `"$0" "$1" ${args} > /dev/full`, process.execPath, MAIN], {
+      cwd: ROOT,
+    });
+    expect(result).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/^svidgate: cannot write the output: ENOSPC.*\n$/),
+    });
+  },
+);
+
+it('shows where the other object of a finding is', async () => {
+  const { stdout } = await check({ 'a.yaml': SOUND, 'b.yaml': yaml(...bound('llm', 'copy')) });
+  expect(stdout).toContain('  See a.yaml:30 for InferenceIdentityBinding llm/chat\n');
+});
+
+it('says which comparisons a passing run skipped', async () => {
+  const files = { 'a.yaml': yaml(clusterSpiffeId('x', { className: 'c' })) };
+  expect((await check(files)).stdout).toMatch(
+    /^note: Without --trust-domain.*\nnote: Without --clusterspiffeid-class-name/,
+  );
+  expect(
+    (await check(files, '--trust-domain=example.org', '--clusterspiffeid-class-name=c')).stdout,
+  ).not.toContain('note');
+});
+
+it('writes JUnit, in which a warning fails only under --strict', async () => {
+  const files = { 'a&b.yaml': `${COLLIDING}---\n${yaml(binding('other', 'early'))}`, 'c.yaml': BROKEN };
+  const { stdout } = await check(files, '-o', 'junit');
+  expect(stdout).toContain('<testsuite name="svidgate" tests="5" failures="2" errors="1">');
+  expect(stdout).toContain(
+    'file="a&#38;b.yaml" line="30"><failure type="IdentityCollision" message="binding &#34;llm/chat',
+  );
+  expect((await check(files, '-o', 'junit', '--strict')).stdout).toContain('failures="4"');
+  expect((await check({ 'a.yaml': SOUND }, '-o', 'junit')).stdout).toContain('tests="1" failures="0"');
+});
+
+it('doubles braces in SARIF, explains each rule, and gives an object from a cluster a location', () => {
+  const object = { kind: 'ClusterSPIFFEID', namespace: '', name: 'web' };
+  const finding = { code: 'InvalidTemplate', severity: 'error', message: '{{ .X }}', object, related: [] };
+  const [{ tool, results }] = JSON.parse(
+    sarifReport({ findings: [finding], failures: [], notes: [] } as any, '1'),
+  ).runs;
+  expect(results[0].message.text).toBe('{{{{ .X }}}}');
+  expect(results[0].locations[0].physicalLocation).toEqual({
+    artifactLocation: { uri: 'cluster/ClusterSPIFFEID/web' },
+    region: { startLine: 1 },
+  });
+  for (const { id, fullDescription, help } of tool.driver.rules) {
+    expect(fullDescription.text).toMatch(/\. \w/);
+    expect(help.text).toContain(`svidgate codes ${id}`);
+  }
 });
 
 it('loads neither the Kubernetes client nor fastify', async () => {

@@ -1,20 +1,12 @@
-import { mkdirSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { symlinkSync, truncateSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
 import { Sources } from '../../../src/files/load.js';
 import { binding, clusterSpiffeId, pool } from '../../support/objects.js';
-import { tempFolder } from '../../support/process.js';
+import { folderOf } from '../../support/repository.js';
 
-function folderOf(files) {
-  const folder = tempFolder();
-  for (const [name, content] of Object.entries<any>(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
-  return folder;
-}
-const load = (content) => Sources.load([folderOf({ 'a.yaml': content })]);
+const load = (content) => Sources.load([join(folderOf({ 'a.yaml': content }), 'a.yaml')]);
 const summary = ({ manifests, failures }) => ({
   failures,
   objects: manifests.map(({ item, problems }) => [item.key, item.spec, problems]),
@@ -53,6 +45,12 @@ it.each([
   ['an export', stringify({ apiVersion: 'v1', kind: 'List', items: exported })],
   ['a JSON List', JSON.stringify({ kind: 'List', items: objects }, null, '\t')],
   ['a stream of JSON', objects.map((each) => JSON.stringify(each, null, 2)).join('\n')],
+  ['a stream of JSON on one line', objects.map((each) => JSON.stringify(each)).join('')],
+  ['JSON and then YAML', `${JSON.stringify(objects[0])}\n${bindingText}`],
+  ['a comment on the separator', `${poolText}---# next\n${bindingText}`],
+  ['a tag of another tool', CLEAN.replace('value: server', 'value: !env server')],
+  ['a comment on a block scalar', CLEAN.replace('value: server', 'value: |-#note\n      server')],
+  ['a quoted scalar that goes on at the margin', CLEAN.replace('value: server', 'value: "ser\\\nver"')],
   ['null fields', CLEAN.replace('serviceAccountName', 'spiffeIDTemplate:\n  serviceAccountName')],
   ['a repeated key', CLEAN.replace('serviceAccountName', 'serviceAccountName: old\n  serviceAccountName')],
   [
@@ -82,6 +80,10 @@ it('finds the line of a field, in a later document and inside a List', async () 
     CLEAN,
     stringify({ kind: 'List', items: objects }),
     JSON.stringify({ kind: 'List', items: objects }, null, 2),
+    stringify({ kind: 'List', items: [null, { kind: 'List', items: objects }] }),
+    stringify({ kind: 'List', items: objects })
+      .replace('name: vllm', 'name: &n vllm')
+      .replace('Name: vllm', 'Name: *n'),
   ]) {
     const sources = await load(text);
     const { line, excerpt } = sources.locate(sources.manifests[1].item, ['spec', 'serviceAccountName'])!;
@@ -101,7 +103,7 @@ it('walks folders once, past hidden names, other files and loops', async () => {
   expect(await Sources.load([folder, join(folder, 'a.json')])).toMatchObject({ files: 2, failures: [] });
 });
 
-describe('what cannot be read', () => {
+describe('what cannot be read in a file that is named', () => {
   const bomb = Array.from({ length: 9 }, (_, n) => `a${n + 1}: &a${n + 1} [${`*a${n},`.repeat(9)}]`).join(
     '\n',
   );
@@ -110,15 +112,14 @@ describe('what cannot be read', () => {
     [
       ['a: 1\n b: 2', 'is not valid YAML'],
       ['a: *missing', 'is not valid YAML'],
-      [`a0: &a0 x\n${bomb}`, 'more than 10000 aliases'],
+      [`a0: &a0 x\n${bomb}`, '100 times its size'],
       [`a: ${'['.repeat(100_000)}`, 'more than 100 levels'],
       [`${bindingText}status: &s {a: *s}`, 'more than 100 levels'],
-      [`a: ${'x'.repeat(25 * 1024 * 1024)}`, 'larger than 24 MiB'],
-      [`{{- if .Values.enabled }}\n${bindingText}{{- end }}`, 'Helm template. Render it first'],
+      [`a: ${'x'.repeat(65 * 1024 * 1024)}`, 'larger than 64 MiB'],
+      [`{{- if .Values.enabled }}\n${bindingText}{{- end }}`, 'Helm template. Pass --render'],
       [bindingText.replace('name: chat', 'name: {{ .Values.name }}'), 'Helm template'],
       [bindingText.replace('value: server', 'value: {{ $name }}'), 'Helm template'],
       [bindingText.replace('value: server', 'value: "{{ .Release.Name }}"'), 'Helm template'],
-      [`${bindingText}$patch: delete`, 'kustomize patch'],
     ].map(([text, cause]) => ({ text, cause })),
   )('is named with its line, and the rest is read: $cause', async ({ text, cause }) => {
     const { failures, manifests } = await load(`${poolText}---\n${text}\n---\n${poolText}`);
@@ -127,21 +128,12 @@ describe('what cannot be read', () => {
     expect(manifests).toHaveLength(2);
   });
 
-  it('includes a file that a kustomization lists as a patch', async () => {
-    const folder = folderOf({
-      'kustomization.yaml': 'patches:\n- path: patches/p.yaml',
-      'patches/p.yaml': bindingText,
-      'pool.yaml': poolText,
-    });
-    expect((await Sources.load([folder])).failures).toMatchObject([
-      { file: join(folder, 'patches/p.yaml'), message: expect.stringContaining('Render it first') },
-    ]);
-  });
-
   it('includes a missing path, a binary file and a huge one', async () => {
     const folder = folderOf({ 'binary.yaml': 'ab\0c', 'huge.yaml': '' });
     truncateSync(join(folder, 'huge.yaml'), 257 * 1024 * 1024);
-    const { failures } = await Sources.load([folder, join(folder, 'missing')]);
+    const { failures } = await Sources.load(
+      ['binary.yaml', 'huge.yaml', 'missing'].map((name) => join(folder, name)),
+    );
     expect(failures.map(({ message }) => message)).toEqual([
       expect.stringContaining('is not text'),
       expect.stringContaining('larger than 256 MiB'),

@@ -1,0 +1,97 @@
+import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { exclusionRules, foldersAbove, isWithin, matches, type Exclusion } from './ignored.js';
+import { isFile, Kustomizations, realPath, type Kustomization, type Use } from './kustomize.js';
+import { listFiles, STDIN, type Input } from './paths.js';
+
+/** A file to read, and what kustomize would do to its objects. */
+export interface Entry extends Input {
+  readonly namespace?: string | undefined;
+  readonly affixes?: string;
+}
+
+/** A kustomization that no other includes. */
+export interface Root {
+  readonly kustomization: Kustomization;
+  /** Its file, as findings name it. Nothing if it lies above the inputs. */
+  readonly path: string | undefined;
+  readonly entries: readonly Entry[];
+  /** Everything that it includes. Two overlays of one base have that in common. */
+  readonly includes: readonly string[];
+}
+
+/** How the files of a repository belong together. */
+export interface Layout {
+  readonly roots: readonly Root[];
+  /** The files that no kustomization lists. */
+  readonly loose: readonly Input[];
+  readonly patches: readonly Input[];
+}
+
+export function layOut(paths: readonly string[], exclusions: readonly Exclusion[]): Layout {
+  const excluded = exclusionRules(exclusions, paths);
+  const inputs = new Map(
+    listFiles(paths, excluded).map((input) => [input.path === STDIN ? STDIN : realPath(input.path), input]),
+  );
+  const known = new Kustomizations();
+  const found = [...foldersAround(inputs)].flatMap((folder) => known.in(folder) ?? []);
+  const isInput = ({ file }: Kustomization): boolean => inputs.has(file);
+  const included = new Set(found.flatMap(({ resources }) => resources));
+  const listed = new Set<string>();
+
+  /** An overlay brings its bases with it, even from outside the inputs. */
+  function entryOf({ path, namespace, affixes, through }: Use): Entry[] {
+    listed.add(path);
+    const input = inputs.get(path);
+    if (input) return [{ ...input, namespace, affixes }];
+    if (!through.some(isInput) || !isFile(path) || matches(excluded, path, false)) return [];
+    return [{ path: paths.some(isAbsolute) ? path : relative('.', path), named: false, namespace, affixes }];
+  }
+
+  const roots = found
+    .filter(({ folder }) => !included.has(folder))
+    .map((kustomization) => {
+      const uses = known.uses(kustomization);
+      const path = inputs.get(kustomization.file)?.path;
+      return { kustomization, path, entries: uses.flatMap(entryOf), includes: uses.map((use) => use.path) };
+    });
+  const patches = new Set(found.flatMap((each) => each.patches));
+  const data = new Set(found.flatMap((each) => each.data));
+  const rest = [...inputs].filter(([path]) => !listed.has(path));
+  return {
+    roots,
+    loose: rest
+      .filter(([path, { named }]) => !patches.has(path) && (named || !data.has(path)))
+      .map(([, input]) => input),
+    patches: rest.filter(([path]) => patches.has(path)).map(([, input]) => input),
+  };
+}
+
+/** The folders whose kustomization may speak of the inputs: theirs, and all above. */
+function foldersAround(inputs: ReadonlyMap<string, Input>): Set<string> {
+  const folders = new Set<string>();
+  for (const path of inputs.keys()) {
+    if (path !== STDIN && !folders.has(dirname(path))) {
+      for (const folder of foldersAbove(path)) folders.add(folder);
+    }
+  }
+  return folders;
+}
+
+/** Whether the file is among the templates of a Helm chart. */
+export function isChartTemplate(path: string): boolean {
+  const absolute = resolve(path);
+  if (!absolute.includes('templates')) return false;
+  return foldersAbove(absolute).some(
+    (folder) => basename(folder) === 'templates' && isFile(join(dirname(folder), 'Chart.yaml')),
+  );
+}
+
+/** The folders of the charts among the inputs, without those that another contains. */
+export function chartsAmong(inputs: readonly Input[]): string[] {
+  const folders = inputs
+    .filter(({ path }) => basename(path) === 'Chart.yaml')
+    .map(({ path }) => dirname(path));
+  return folders.filter(
+    (folder) => !folders.some((other) => other !== folder && isWithin(resolve(other), resolve(folder))),
+  );
+}

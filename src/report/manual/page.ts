@@ -1,0 +1,65 @@
+import { CODES, type Code } from '../../api/codes.js';
+import { BINDING_ENTRIES } from './bindings.js';
+import { FILE_ENTRIES } from './files.js';
+import { introduction, MANUAL, REFUSALS } from './manual.js';
+import { SPIRE_ENTRIES } from './spire.js';
+
+/** The text of docs/codes.md. */
+export function codesPage(): string {
+  return `<!-- Generated from src/report/manual by \`npm run generate\`. -->
+# Codes
+
+An error is a denial at admission, and exit code 1 in \`check\`. \`check\` reports every finding, and the webhook's answer shows at most 10 errors and
+10 warnings. The annotation \`svidgate/allow: Code1,Code2\` silences warnings and \`IdentityOverlap\`, and no other error. For a pair, it works on
+either object. In \`check\`, a [configuration file](configuration.md) can change each code's severity.
+
+\`svidgate codes CODE\` prints a section of this page. The examples assume the objects in [\`examples/\`](../examples) and the trust domain
+\`example.org\`. A test runs every example that needs no cluster.
+
+## On a binding
+
+A stored binding with a finding that has a condition is not Ready, and has no ClusterSPIFFEID.
+
+${chapter(BINDING_ENTRIES)}
+## On SPIRE's objects
+
+A false denial is worse than a missed warning, so these rules deny only what they can prove:
+
+- They read literal text, field chains and \`index … "key"\`. From any other action on, a template is unknown text.
+- Two objects are compared only when their classes are equal or one has none, and never a fallback with a non-fallback.
+- A pair must be nested: selections that merely intersect are not reported. IDs that could coincide for some pod get a warning at most.
+- PerObjective bindings take part in pairs as the ClusterSPIFFEID they compile to. PoolOnly bindings and ClusterStaticEntries do not.
+
+${chapter(SPIRE_ENTRIES)}
+## On files
+
+The webhook never gives these.
+
+${chapter(FILE_ENTRIES)}
+## About the moment
+
+Only the webhook gives these. They say nothing about the object.
+
+| Code | Meaning |
+| --- | --- |
+${Object.entries(REFUSALS)
+  .map(([code, meaning]) => `| \`${code}\` | ${meaning} |\n`)
+  .join('')}`;
+}
+
+function chapter(entries: object): string {
+  const codes = Object.keys(entries) as Code[];
+  const rows = codes.map(
+    (code) =>
+      `| [\`${code}\`](#${code.toLowerCase()}) | ${CODES[code].severity} | ${CODES[code].summary} |\n`,
+  );
+  return [`| Code | Severity | Meaning |\n| --- | --- | --- |\n${rows.join('')}`, ...codes.map(section)].join(
+    '\n',
+  );
+}
+
+function section(code: Code): string {
+  const { wrong, right } = MANUAL[code];
+  const block = (yaml: string): string => `\`\`\`yaml\n${yaml}\`\`\`\n`;
+  return `### ${code}\n\n${introduction(code)}\n\nWrong:\n\n${block(wrong)}\nRight:\n\n${block(right)}`;
+}

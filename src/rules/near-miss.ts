@@ -1,0 +1,103 @@
+import type { Code } from '../api/codes.js';
+import { isRecord } from '../api/object.js';
+import {
+  CLUSTER_SPIFFE_IDS,
+  INPUTS,
+  OBJECTIVES,
+  POOLS,
+  STATIC_ENTRIES,
+  type Resource,
+} from '../api/resources.js';
+import type { Path } from '../api/schema.js';
+import { quote } from '../text/quote.js';
+import { suggest } from '../text/suggest.js';
+
+// The rules about what was meant to be one of our objects, but that kubectl would refuse.
+
+/** A warning about input that is no object that we judge. What is not known of the object is empty. */
+export interface InputWarning {
+  readonly code: Code;
+  readonly message: string;
+  readonly object: { kind: string; namespace: string; name: string };
+  readonly field: Path;
+}
+
+/** The resources whose files are our concern. */
+export const JUDGED: readonly Resource[] = [...new Set([...INPUTS, STATIC_ENTRIES])];
+
+const KINDS = new Set(JUDGED.map(({ kind }) => kind));
+const GROUPS = new Set(JUDGED.map(({ group }) => group));
+/** Real kinds that are spelled almost like ours. */
+const NEIGHBOURS = ['InferenceModel'];
+
+export function inputWarning(
+  code: Code,
+  message: string,
+  about: Record<string, unknown> = {},
+  field: Path = [],
+): InputWarning {
+  const metadata = isRecord(about.metadata) ? about.metadata : {};
+  const object = { kind: text(about.kind), namespace: text(metadata.namespace), name: text(metadata.name) };
+  return { code, message, object, field };
+}
+
+export function nearMiss(object: Record<string, unknown>): InputWarning | undefined {
+  const [apiVersion, kind] = [text(object.apiVersion), text(object.kind)];
+  // A reference to an object, as in a chart's values, has a kind too.
+  if (!('metadata' in object || 'spec' in object) || (apiVersion + kind).includes('$')) return undefined;
+  if (JUDGED.some((each) => each.kind === kind && each.apiVersion === apiVersion)) return undefined;
+  const warn = (field: string, complaint: string): InputWarning =>
+    inputWarning('UnknownKind', `kubectl would refuse this object: ${complaint}`, object, [field]);
+
+  const group = apiVersion.split('/')[0] ?? '';
+  if (KINDS.has(kind)) {
+    const resources = JUDGED.filter((each) => each.kind === kind);
+    const fix = `Use ${resources.map((each) => each.apiVersion).join(' or ')}.`;
+    if (!apiVersion) return warn('kind', `the ${kind} has no apiVersion. ${fix}`);
+    return isMistaken(apiVersion, resources)
+      ? warn('apiVersion', `${quote(apiVersion)} has no ${kind}. ${fix}`)
+      : undefined;
+  }
+  if (!kind) return GROUPS.has(group) ? warn('apiVersion', 'it has no kind. Add one.') : undefined;
+  if (NEIGHBOURS.includes(kind) || kind.endsWith('List') || !(apiVersion === '' || isNearGroup(group))) {
+    return undefined;
+  }
+  const hint =
+    suggest(kind, KINDS) ||
+    (/^spiffe_?ids?$/i.test(kind) && GROUPS.has(group) ? ` Did you mean "${CLUSTER_SPIFFE_IDS.kind}"?` : '');
+  return hint ? warn('kind', `there is no kind ${quote(kind)}.${hint}`) : undefined;
+}
+
+function isMistaken(apiVersion: string, resources: readonly Resource[]): boolean {
+  const [group = '', version] = apiVersion.split('/');
+  const isInference = resources.some((each) => POOLS.includes(each) || OBJECTIVES.includes(each));
+  // Another project may well have a pool or an objective of its own.
+  if (!resources.some((each) => each.group === group)) {
+    return !isInference || version === undefined || group.endsWith('k8s.io') || isNearGroup(group);
+  }
+  // Those projects add versions, so only one that is mixed up with their other group's counts.
+  if (isInference) return version === undefined || resources.some((each) => each.version === version);
+  // For these two, `readManifest` has an error.
+  return !resources.some(
+    ({ kind }) => kind === CLUSTER_SPIFFE_IDS.kind || kind === 'InferenceIdentityBinding',
+  );
+}
+
+function isNearGroup(group: string): boolean {
+  return GROUPS.has(group) || suggest(group, GROUPS) !== '';
+}
+
+export function bareArray(document: unknown): InputWarning | undefined {
+  if (!Array.isArray(document)) return undefined;
+  const position = document.findIndex(
+    (each) => isRecord(each) && KINDS.has(text(each.kind)) && 'metadata' in each,
+  );
+  if (position < 0) return undefined;
+  const message =
+    'kubectl cannot read a bare array, so its objects were not checked. Make them the items of a List, or separate documents.';
+  return inputWarning('BareArray', message, document[position]);
+}
+
+function text(value: unknown): string {
+  return typeof value === 'string' ? value : '';
+}

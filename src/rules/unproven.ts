@@ -1,0 +1,82 @@
+import type { Code } from '../api/codes.js';
+import type { Path } from '../api/schema.js';
+import type { Item } from '../model/objects.js';
+import { describe } from '../model/problem.js';
+import type { Finding } from './finding.js';
+import type { Manifest } from './manifest.js';
+import { STAND_IN } from './variables.js';
+
+/** Whether a variable stands in the field, or above or below it. */
+type IsUnknown = (item: Item, field: Path) => boolean;
+
+/** No text around an action can mend it. */
+const ABOUT_ACTIONS: readonly Code[] = [
+  'InvalidTemplate',
+  'SPIFFEIDRenderFailed',
+  'SelectorTemplateRenderFailed',
+];
+
+const NAMESPACE = ['metadata', 'namespace'];
+const ADDRESS = [['metadata', 'name'], NAMESPACE];
+
+/** The object that these codes find missing may be one of this kind, if one of these fields is not known. */
+const MISSING: readonly { code: Code; kind: Item['kind']; fields: Path[] }[] = [
+  { code: 'TargetPoolNotFound', kind: 'InferencePool', fields: ADDRESS },
+  { code: 'TargetObjectiveNotFound', kind: 'InferenceObjective', fields: ADDRESS },
+  { code: 'UnknownFederation', kind: 'ClusterFederatedTrustDomain', fields: [['spec', 'trustDomain']] },
+];
+
+/** Keeps the findings that hold whatever the manifests' variables turn out to be. */
+export function withoutUnproven(findings: Finding[], manifests: readonly Manifest[]): Finding[] {
+  const open = new Map(manifests.filter(({ unknowns }) => unknowns).map((each) => [each.item, each]));
+  if (open.size === 0) return findings;
+  const isUnknown: IsUnknown = (item, field) =>
+    (open.get(item)?.unknowns?.fields ?? []).some((path) =>
+      path.every((step, at) => at >= field.length || step === field[at]),
+    );
+  const excused = MISSING.filter(({ kind, fields }) =>
+    [...open.keys()].some((item) => item.kind === kind && fields.some((field) => isUnknown(item, field))),
+  ).map(({ code }) => code);
+  // An unknown field stays one, whatever its value.
+  const isRefused = ({ code, object, message }: Finding): boolean =>
+    code === 'InvalidSpec' && (open.get(object)?.problems ?? []).some((each) => each.message === message);
+
+  return findings
+    .filter((finding) => !excused.includes(finding.code) && (isRefused(finding) || holds(finding, isUnknown)))
+    .map((finding) =>
+      comparesUnknownIds(finding, isUnknown) ? { ...finding, severity: 'warning' } : finding,
+    );
+}
+
+function holds({ code, message, object, related, field }: Finding, isUnknown: IsUnknown): boolean {
+  if (ABOUT_ACTIONS.includes(code)) return true;
+  if (code === 'InvalidPoolSelector') {
+    return ![object, ...related].some((pool) => isUnknown(pool, ['spec', 'selector']));
+  }
+  // One variable has one value, so two objects that agree in it do conflict.
+  if (related.length > 0 && code !== 'InvalidObjectiveRef') return true;
+  // A stand-in is valid anywhere in a path, so the fault is in the rest.
+  if (code === 'InvalidSPIFFEID' && /"spiffe:\/\/[^/"]+\//.exec(message)?.[0].search(STAND_IN) === -1) {
+    return true;
+  }
+  if (code === 'UnsafeSelector' && isUnknown(object, NAMESPACE) && message.includes('selects namespace')) {
+    return false;
+  }
+
+  // The finding may rest on its own field, on another that it names, or on a value that it quotes.
+  const others = Array.from(message.matchAll(/\bspec\.(\w+)/g), ([, name = '']) => ['spec', name]).filter(
+    ([, name]) => name !== field?.[1],
+  );
+  if ([...(field ? [field] : []), ...others].some((each) => isUnknown(object, each))) return false;
+  return message.replace(describe(object), '').search(STAND_IN) < 0;
+}
+
+/** A ClusterSPIFFEID conflicts with another object by giving a different ID, which an unknown one may not be. */
+function comparesUnknownIds({ object, related }: Finding, isUnknown: IsUnknown): boolean {
+  const items = [object, ...related];
+  return (
+    related.length > 0 &&
+    items.some(({ kind }) => kind === 'ClusterSPIFFEID') &&
+    items.some((item) => isUnknown(item, ['spec', 'spiffeIDTemplate']))
+  );
+}

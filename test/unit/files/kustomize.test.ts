@@ -1,0 +1,135 @@
+import { expect, it } from 'vitest';
+import { Sources } from '../../../src/files/load.js';
+import { bound, clusterSpiffeId, pool } from '../../support/objects.js';
+import { checkFiles, checkIn, folderOf, yaml } from '../../support/repository.js';
+
+const BASE = {
+  'base/kustomization.yaml': { resources: ['pool.yaml'] },
+  'base/pool.yaml': pool('llm', 'vllm'),
+};
+const PATCH = { ...clusterSpiffeId('web'), spec: { ttl: '1h' } };
+
+/** A kustomization with one binding, which collides with that of every other. */
+const overlay = (folder, fields: any = {}) => ({
+  [`${folder}/kustomization.yaml`]: { ...fields, resources: [...(fields.resources ?? []), 'binding.yaml'] },
+  [`${folder}/binding.yaml`]: yaml(...bound('llm', folder.split('/').at(-1))),
+});
+const OVERLAYS = {
+  ...BASE,
+  ...overlay('dev', { resources: ['../base'] }),
+  ...overlay('prod', { resources: ['../base'] }),
+};
+
+it('does not compare two overlays of one base', async () => {
+  expect(await checkFiles(OVERLAYS)).toMatchObject({ codes: [], summary: { objects: 5 } });
+});
+
+it('does not compare the kustomizations in a folder of clusters', async () => {
+  expect(
+    (
+      await checkFiles({
+        'pool.yaml': pool('llm', 'vllm'),
+        ...overlay('clusters/a'),
+        ...overlay('clusters/b'),
+      })
+    ).codes,
+  ).toEqual([]);
+});
+
+it('compares what one kustomization brings together', async () => {
+  const files = {
+    ...BASE,
+    ...overlay('a'),
+    ...overlay('b'),
+    Kustomization: { resources: ['base', 'a', 'b'] },
+  };
+  expect(await checkFiles(files)).toMatchObject({
+    exit: 1,
+    codes: ['IdentityCollision', 'IdentityCollision'],
+  });
+});
+
+it('only warns of a conflict between kustomizations that have nothing in common', async () => {
+  expect(await checkFiles({ ...BASE, ...overlay('a'), ...overlay('b') })).toMatchObject({
+    exit: 0,
+    codes: ['IdentityCollision', 'IdentityCollision'],
+  });
+});
+
+it('compares a plain file with each overlay', async () => {
+  const { findings } = await checkFiles({ ...OVERLAYS, 'extra.yaml': yaml(...bound('llm', 'extra')) });
+  expect(findings.map(({ object, related }) => `${object.name}+${related[0].name}`).sort()).toEqual([
+    'dev+extra',
+    'extra+dev',
+    'extra+prod',
+    'prod+extra',
+  ]);
+});
+
+it('reports a fault in a base once', async () => {
+  const files = {
+    ...OVERLAYS,
+    'base/pool.yaml': yaml(pool('llm', 'vllm'), clusterSpiffeId('web', { ttl: 'x', className: 'c' })),
+  };
+  const flags = '--clusterspiffeid-class-name=c';
+  expect((await checkFiles(files, flags)).codes.filter((code) => code === 'InvalidSpec')).toHaveLength(1);
+  const moved = { ...files, ...overlay('dev', { resources: ['../base'], namespace: 'dev' }) };
+  expect((await checkFiles(moved, flags)).codes.filter((code) => code === 'InvalidSpec')).toHaveLength(1);
+});
+
+it('applies the outermost namespace, to a base outside the inputs too', async () => {
+  const folder = folderOf({
+    ...BASE,
+    ...overlay('team', { namespace: 'inner', resources: ['../base'] }),
+    ...overlay('prod', { namespace: 'outer', bases: ['../team'] }),
+  });
+  expect((await checkIn(folder, 'prod')).findings).toMatchObject([
+    { code: 'IdentityCollision', object: { namespace: 'outer' }, related: [{ file: 'team/binding.yaml' }] },
+    { code: 'IdentityCollision' },
+  ]);
+});
+
+it.each([
+  { patches: [{ path: '../x/y/z/p.yaml' }] },
+  { patchesStrategicMerge: ['../x/y/z/p.yaml'] },
+  { kind: 'Component', patches: [{ path: '../x/y/z/p.yaml', target: { kind: 'ClusterSPIFFEID' } }] },
+])('skips a patch, and says so: %j', async (kustomization) => {
+  expect(await checkFiles({ 'prod/kustomization.yml': kustomization, 'x/y/z/p.yaml': PATCH })).toMatchObject({
+    codes: [],
+    notes: [expect.stringContaining('"x/y/z/p.yaml" were not applied')],
+  });
+});
+
+it('knows a patch by a kustomization above the inputs', async () => {
+  const folder = folderOf({
+    'kustomization.yaml': { patches: [{ path: 'a/b/p.yaml' }] },
+    'a/b/p.yaml': PATCH,
+  });
+  expect((await checkIn(folder, 'a/b/p.yaml', '--strict')).exit).toBe(0);
+});
+
+it('survives kustomizations that are broken or include each other', async () => {
+  const files = {
+    'a/kustomization.yaml': { resources: ['../b', 'gone.yaml', 7, 'https://example.org/base'] },
+    'b/kustomization.yaml': { resources: ['../a', 'pool.yaml'] },
+    'b/pool.yaml': pool('llm', 'vllm'),
+    'c/kustomization.yaml': 'resources: [',
+  };
+  expect(await checkFiles(files)).toMatchObject({ exit: 0, summary: { objects: 1 } });
+});
+
+it('hands over the other kinds that a command asks for, in their namespace and without patches', async () => {
+  const deployment = { apiVersion: 'apps/v1', kind: 'Deployment', metadata: { name: 'web' } };
+  const folder = folderOf({
+    'kustomization.yaml': { namespace: 'shop', resources: ['web.yaml'], patches: [{ path: 'patch.yaml' }] },
+    'web.yaml': deployment,
+    'patch.yaml': deployment,
+    'broken.yaml': 'kind: Deployment\nspec: [',
+  });
+  const taken: any[] = [];
+  const { failures } = await Sources.load([folder], {
+    also: { kinds: ['Deployment'], take: (each) => taken.push(each) },
+  });
+  expect(taken).toEqual([{ ...deployment, metadata: { name: 'web', namespace: 'shop' } }]);
+  expect(failures).toHaveLength(1);
+});
