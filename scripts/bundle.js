@@ -8,6 +8,9 @@ await build({
   outdir: 'dist/bin',
   bundle: true,
   splitting: true,
+  // Less text to compile at start-up. Names stay, for stack traces.
+  minifyWhitespace: true,
+  lineLimit: 200,
   format: 'esm',
   platform: 'node',
   target: 'node20',

@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { CHECK } from './check/command.js';
 import { CODES_COMMAND } from './codes/command.js';
 import { COMPLETION } from './completion/command.js';
+import { applyConfig } from './config.js';
 import type { Definition } from './definition.js';
 import { applyEnvironment } from './environment.js';
 import { EXPLAIN } from './explain/command.js';
@@ -54,8 +55,8 @@ function configure(command: Command, readers: readonly Command[]): void {
     .option('--config <file>', 'instead of the nearest .svidgate.yaml')
     .option('--no-config', 'read no .svidgate.yaml')
     .option('--no-color', 'never colour the output, as with NO_COLOR')
-    .hook('preAction', async () => {
-      (await import('./config.js')).applyConfig(command, readers);
+    .hook('preAction', () => {
+      applyConfig(command, readers);
       if (!command.getOptionValue('color')) process.env.NO_COLOR = '1';
     });
 }

@@ -1,5 +1,8 @@
+import { readFileSync } from 'node:fs';
+import { decode } from './decode.js';
 import { jsonBoundaries, parseJson } from './json.js';
 import { lineAt, type Parsed } from './parsed.js';
+import { isFile } from './paths.js';
 import { parseYaml } from './yaml.js';
 
 /** One document of a file, or one item of a List. */
@@ -14,11 +17,15 @@ export interface Chunk {
  */
 export function* splitDocuments(text: string): Generator<Chunk> {
   let firstLine = 1;
-  for (const part of text.split(/(?<=^|\n)(?:---|\.\.\.)(?=[\s#]|$)/)) {
+  for (const part of text.split(/^(?:---|\.\.\.)(?=[\s#]|$)/m)) {
     let start = 0;
     for (const end of [...jsonBoundaries(part), part.length]) {
       // A directive belongs to the document after it, which we read as kubectl does whatever it says.
-      yield { text: part.slice(start, end).replace(/^%(?:YAML|TAG) .*/gm, ''), firstLine };
+      const document = part.slice(start, end);
+      yield {
+        text: document.includes('%') ? document.replace(/^%(?:YAML|TAG) .*/gm, '') : document,
+        firstLine,
+      };
       firstLine += lineAt(part, end, start) - 1;
       start = end;
     }
@@ -60,4 +67,21 @@ export function itemChunks({ text, firstLine }: Chunk, { items }: Parsed): (Chun
     const indent = text[at] === '{' ? 0 : at - text.lastIndexOf('\n', at) - 1;
     return { text: ' '.repeat(Math.min(Math.max(indent, 0), 200)) + text.slice(at, span.end), firstLine };
   });
+}
+
+/** For the files of kustomize and Helm. If one is broken, that is for its own tool to say. */
+export function readDocuments(file: string): unknown[] {
+  try {
+    return isFile(file) ? parseAll(decode(readFileSync(file))) : [];
+  } catch {
+    return [];
+  }
+}
+
+export function parseAll(text: string): unknown[] {
+  try {
+    return Array.from(splitDocuments(text), (document) => parseDocument(document.text).value);
+  } catch {
+    return [];
+  }
 }

@@ -1,8 +1,9 @@
-import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isRecord } from '../api/object.js';
-import { decode } from './decode.js';
-import { parseDocument, splitDocuments } from './documents.js';
+import type { Patch } from '../rules/patched.js';
+import { readDocuments } from './documents.js';
+import { patchesOf } from './patches.js';
+import { isFile, realPath } from './paths.js';
 
 const KUSTOMIZATION_NAMES = ['kustomization.yaml', 'kustomization.yml', 'Kustomization'];
 
@@ -17,6 +18,7 @@ export interface Kustomization {
   /** Files, the folders of other kustomizations, and remote bases. */
   readonly resources: readonly string[];
   readonly patches: readonly string[];
+  readonly changes: readonly Patch[];
   /** The other files that it reads, which are no manifests either. */
   readonly data: readonly string[];
 }
@@ -62,30 +64,9 @@ export class Kustomizations {
   }
 }
 
-export function realPath(path: string): string {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    return resolve(path);
-  }
-}
-
-export function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
-
-/** The map that a tool's own file holds. If the file is broken, it is that tool's to say so. */
+/** The map that a tool's own file holds. */
 export function readSettings(file: string): Record<string, unknown> {
-  try {
-    const documents = [...splitDocuments(decode(readFileSync(file)))];
-    return documents.map(({ text }) => parseDocument(text).value).find(isRecord) ?? {};
-  } catch {
-    return {};
-  }
+  return readDocuments(file).find(isRecord) ?? {};
 }
 
 function readKustomization(folder: string): Kustomization | undefined {
@@ -119,6 +100,7 @@ function readKustomization(folder: string): Kustomization | undefined {
         isFile(path) ? paths(readSettings(path).path, readSettings(path).paths) : [],
       ),
     ),
+    changes: patchesOf(fields, folder),
     data: paths(generated, fields.transformers, fields.replacements),
   };
 }

@@ -1,7 +1,8 @@
 import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
-import { exclusionRules, foldersAbove, isWithin, matches, type Exclusion } from './ignored.js';
-import { isFile, Kustomizations, realPath, type Kustomization, type Use } from './kustomize.js';
-import { listFiles, STDIN, type Input } from './paths.js';
+import type { Patch } from '../rules/patched.js';
+import { exclusionRules, foldersAbove, matches, type Exclusion } from './ignored.js';
+import { Kustomizations, type Kustomization, type Use } from './kustomize.js';
+import { isFile, listFiles, realPath, STDIN, type Input } from './paths.js';
 
 /** A file to read, and what kustomize would do to its objects. */
 export interface Entry extends Input {
@@ -17,6 +18,8 @@ export interface Root {
   readonly entries: readonly Entry[];
   /** Everything that it includes. Two overlays of one base have that in common. */
   readonly includes: readonly string[];
+  /** What its patches, and those of its bases and components, change. */
+  readonly changes: readonly Patch[];
 }
 
 /** How the files of a repository belong together. */
@@ -52,7 +55,11 @@ export function layOut(paths: readonly string[], exclusions: readonly Exclusion[
     .map((kustomization) => {
       const uses = known.uses(kustomization);
       const path = inputs.get(kustomization.file)?.path;
-      return { kustomization, path, entries: uses.flatMap(entryOf), includes: uses.map((use) => use.path) };
+      const includes = uses.map((use) => use.path);
+      const changes = [kustomization.folder, ...includes].flatMap(
+        (folder) => known.in(folder)?.changes ?? [],
+      );
+      return { kustomization, path, entries: uses.flatMap(entryOf), includes, changes };
     });
   const patches = new Set(found.flatMap((each) => each.patches));
   const data = new Set(found.flatMap((each) => each.data));
@@ -83,15 +90,5 @@ export function isChartTemplate(path: string): boolean {
   if (!absolute.includes('templates')) return false;
   return foldersAbove(absolute).some(
     (folder) => basename(folder) === 'templates' && isFile(join(dirname(folder), 'Chart.yaml')),
-  );
-}
-
-/** The folders of the charts among the inputs, without those that another contains. */
-export function chartsAmong(inputs: readonly Input[]): string[] {
-  const folders = inputs
-    .filter(({ path }) => basename(path) === 'Chart.yaml')
-    .map(({ path }) => dirname(path));
-  return folders.filter(
-    (folder) => !folders.some((other) => other !== folder && isWithin(resolve(other), resolve(folder))),
   );
 }

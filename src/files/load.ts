@@ -1,4 +1,3 @@
-import { join, resolve } from 'node:path';
 import { isRecord } from '../api/object.js';
 import type { Path } from '../api/schema.js';
 import { resourceOf, type Item } from '../model/objects.js';
@@ -9,13 +8,13 @@ import { readWithVariables } from '../rules/variables.js';
 import { messageOf } from '../text/errors.js';
 import { decode } from './decode.js';
 import type { Chunk } from './documents.js';
-import { isWithin, type Exclusion } from './ignored.js';
-import { readSettings } from './kustomize.js';
-import { chartsAmong, isChartTemplate, layOut, type Entry, type Layout, type Root } from './layout.js';
+import type { Exclusion } from './ignored.js';
+import { isChartTemplate, layOut, type Entry, type Layout, type Root } from './layout.js';
 import { Unreadable } from './limits.js';
 import { offsetOf, positionAt, type Position } from './locate.js';
 import { mentions, readBytes, STDIN } from './paths.js';
 import { OUR_KINDS, readContents, type Contents, type Failure } from './read.js';
+import type { Rendering } from './render.js';
 
 export interface LoadOptions {
   /** For objects that name none. */
@@ -84,41 +83,28 @@ export class Sources {
     }
   }
 
-  async #readRoot({ kustomization, entries, includes }: Root): Promise<void> {
+  async #readRoot({ kustomization, entries, includes, changes }: Root): Promise<void> {
     const family = ALTERNATIVES.exec(kustomization.folder)?.slice(1) ?? [];
     this.units.push({
       manifests: await this.#loadAll(entries),
       role: 'root',
       includes: [...includes, ...family],
+      patches: changes,
       renames: entries.some(({ affixes }) => affixes),
     });
   }
 
-  async #render({ roots, loose }: Layout): Promise<void> {
-    const { buildKustomization, templateChart, templateOf } = await import('./render.js');
-    const charts = chartsAmong(loose);
-    const plain = loose.filter(
-      ({ path }) => !charts.some((chart) => isWithin(resolve(chart), resolve(path))),
+  async #render(layout: Layout): Promise<void> {
+    const { all, rest } = (await import('./render.js')).renderings(
+      layout,
+      this.options.namespace ?? 'default',
     );
-    this.units.push({ manifests: await this.#loadAll(plain), role: 'loose', includes: [] });
-    for (const root of roots) {
-      const { path, kustomization, entries } = root;
-      // A root above the inputs is rendered when they hold a part of it.
-      if (kustomization.isComponent) await this.#readRoot(root);
-      else if (path !== undefined || entries.length > 0) {
-        this.#loadRendered(path ?? kustomization.file, () => buildKustomization(kustomization.folder));
-      }
-    }
-    for (const chart of charts) {
-      const file = join(chart, 'Chart.yaml');
-      if (readSettings(file).type === 'library') continue;
-      const render = (): string => templateChart(chart, this.options.namespace ?? 'default');
-      this.#loadRendered(file, render, ({ text }) => templateOf(chart, text));
-    }
+    await this.#read(rest);
+    for (const rendering of all) this.#loadRendered(rendering);
   }
 
   /** The lines of a tool's output are in no file, so its findings point at the top of their source. */
-  #loadRendered(file: string, render: () => string, sourceOf?: (chunk: Chunk) => string | undefined): void {
+  #loadRendered({ file, render, sourceOf }: Rendering): void {
     try {
       const contents = readContents(
         { file, text: render(), named: true, inChart: false },
@@ -168,7 +154,10 @@ export class Sources {
     if (isFirst) this.#note(file, contents);
     return contents.objects.flatMap(({ object, chunk, path: within }) => {
       if (namespace !== undefined && isRecord(object.metadata)) {
-        object.metadata[object.kind === 'Namespace' ? 'name' : 'namespace'] = namespace;
+        object.metadata = {
+          ...object.metadata,
+          [object.kind === 'Namespace' ? 'name' : 'namespace']: namespace,
+        };
       }
       return this.#add(object, { file, chunk, path: within });
     });
@@ -188,13 +177,10 @@ export class Sources {
   ): Manifest[] {
     const { also, prepare, variables, namespace } = this.options;
     if (also?.kinds.includes(String(object.kind))) also.take(object);
-    if (!resourceOf(object)) return [];
+    if (also && !resourceOf(object)) return [];
     prepare?.(object);
-    const manifest = (variables ? readWithVariables : readManifest)(
-      object,
-      this.manifests.length,
-      namespace,
-    ) as Manifest;
+    const read = variables && (origin.chunk?.text.includes('$') ?? true) ? readWithVariables : readManifest;
+    const manifest = read(object, this.manifests.length, namespace) as Manifest;
     this.manifests.push(manifest);
     this.#origins.set(manifest.item, origin);
     return [manifest];

@@ -20,21 +20,30 @@ export function* objectsIn(
   }
 }
 
-/** A copy without null fields, which the API server drops. Refuses what is too large to walk. */
+/**
+ * The object without its null fields, which the API server drops. Only what held one is copied.
+ * Refuses what is too large to walk.
+ */
 export function withoutNulls(object: Record<string, unknown>): Record<string, unknown> {
   let values = 0;
-  function copy(value: unknown, depth: number): unknown {
+  function clean(value: unknown, depth: number): unknown {
     if (++values > MAX_VALUES) throw new Unreadable(`has an object of more than ${MAX_VALUES} values.`);
     if (typeof value !== 'object' || value === null) return value;
     if (depth > MAX_DEPTH) throw new Unreadable(TOO_DEEP);
-    if (Array.isArray(value)) return value.map((each) => copy(each, depth + 1));
-    // Spreading keeps a key named __proto__ as a key.
-    const fields: Record<string, unknown> = { ...value };
-    for (const key of Object.keys(fields)) {
-      if (fields[key] === null || fields[key] === undefined) delete fields[key];
-      else fields[key] = copy(fields[key], depth + 1);
+    if (Array.isArray(value)) {
+      const entries = value.map((each) => clean(each, depth + 1));
+      return entries.some((each, position) => each !== value[position]) ? entries : value;
+    }
+    const given = value as Record<string, unknown>;
+    let fields = given;
+    for (const key in given) {
+      const inner = clean(given[key], depth + 1) ?? null;
+      if (inner !== null && inner === given[key]) continue;
+      if (fields === given) fields = { ...given };
+      if (inner === null) delete fields[key];
+      else fields[key] = inner;
     }
     return fields;
   }
-  return copy(object, 0) as Record<string, unknown>;
+  return clean(object, 0) as Record<string, unknown>;
 }

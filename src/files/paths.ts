@@ -1,5 +1,5 @@
 import { createReadStream, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { gitignoreIn, gitignoresAbove, matches, type Rules } from './ignored.js';
 import { inMib, MAX_FILE_BYTES, Unreadable } from './limits.js';
 
@@ -72,4 +72,20 @@ export async function readBytes(file: string): Promise<Uint8Array> {
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
+}
+
+export function realPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return resolve(path);
+  }
+}
+
+export function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
 }

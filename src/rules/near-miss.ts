@@ -63,7 +63,7 @@ export function nearMiss(object: Record<string, unknown>): InputWarning | undefi
     return undefined;
   }
   const hint =
-    suggest(kind, KINDS) ||
+    suggest(kind.normalize('NFKC'), KINDS) ||
     (/^spiffe_?ids?$/i.test(kind) && GROUPS.has(group) ? ` Did you mean "${CLUSTER_SPIFFE_IDS.kind}"?` : '');
   return hint ? warn('kind', `there is no kind ${quote(kind)}.${hint}`) : undefined;
 }
@@ -90,7 +90,7 @@ function isNearGroup(group: string): boolean {
 export function bareArray(document: unknown): InputWarning | undefined {
   if (!Array.isArray(document)) return undefined;
   const position = document.findIndex(
-    (each) => isRecord(each) && KINDS.has(text(each.kind)) && 'metadata' in each,
+    (each) => isRecord(each) && (nearMiss(each) ?? (KINDS.has(text(each.kind)) && 'metadata' in each)),
   );
   if (position < 0) return undefined;
   const message =

@@ -6,6 +6,7 @@ import { describe } from '../model/problem.js';
 import { isError, toFindings, type Finding } from './finding.js';
 import { judgeAll } from './judge-all.js';
 import type { Manifest } from './manifest.js';
+import { besidePatches, type Patch } from './patched.js';
 import { withoutUnproven } from './unproven.js';
 
 /** Manifests that are deployed as one. */
@@ -17,6 +18,7 @@ export interface Unit {
   readonly includes: readonly string[];
   /** Whether kustomize gives its objects other names than we see. */
   readonly renames?: boolean;
+  readonly patches?: readonly Patch[];
 }
 
 /**
@@ -68,30 +70,41 @@ function alternativesAmong(roots: readonly Unit[]): Set<Unit> {
 
 function judgeTogether(units: readonly Unit[], inventory: Inventory): Finding[] {
   const manifests = units.flatMap((unit) => unit.manifests);
-  const findings = [
-    ...withoutUnproven(judgeAll(manifests, inventory), manifests),
-    ...duplicates(units.filter(({ renames }) => !renames).flatMap(itemsOf)),
-  ];
   const roots = new Map(
-    units.flatMap((unit) => (unit.role === 'root' ? itemsOf(unit).map((item) => [item, unit] as const) : [])),
+    units
+      .filter(({ role }) => role === 'root')
+      .flatMap((unit) => itemsOf(unit).map((item) => [item, unit] as const)),
   );
-  return findings.map((finding) => {
-    const own = roots.get(finding.object);
-    const isAcross =
-      own && finding.related.length > 0 && finding.related.every((peer) => (roots.get(peer) ?? own) !== own);
-    if (!isAcross || !isError(finding)) return finding;
-    const message = `${finding.message} This holds only if both kustomizations go to one cluster.`;
-    return { ...finding, severity: 'warning', message };
-  });
+  const isRenamed = (item: Item): boolean => roots.get(item)?.renames ?? false;
+  return [
+    ...withoutUnproven(judgeAll(manifests, inventory), manifests),
+    ...duplicates(units.flatMap(itemsOf), inventory).filter(
+      ({ object, related }) => ![object, ...related].some(isRenamed),
+    ),
+  ]
+    .flatMap((finding) => besidePatches(finding, (item) => roots.get(item)?.patches ?? []))
+    .map((finding) => acrossRoots(finding, roots));
 }
 
-function duplicates(items: readonly Item[]): Finding[] {
-  const latest = new Map<string, Item>();
-  return items.flatMap((item) => {
-    const key = addressKey(item);
-    const earlier = latest.get(key);
-    latest.set(key, item);
-    if (!earlier || isDeepStrictEqual(earlier.spec, item.spec) || earlier.allow.includes('DuplicateObject')) {
+/** Nothing says that two roots go to one cluster. */
+function acrossRoots(finding: Finding, roots: ReadonlyMap<Item, Unit>): Finding {
+  const { object, related } = finding;
+  const own = roots.get(object);
+  const isAcross = own && related.length > 0 && related.every((peer) => (roots.get(peer) ?? own) !== own);
+  if (!isAcross || !isError(finding)) return finding;
+  const message = `${finding.message} This holds only if both kustomizations go to one cluster.`;
+  return { ...finding, severity: 'warning', message };
+}
+
+/** Of two objects with one name, the inventory has kept the later. */
+function duplicates(items: readonly Item[], inventory: Inventory): Finding[] {
+  return items.flatMap((earlier) => {
+    const item = inventory.get(earlier) ?? earlier;
+    if (
+      item === earlier ||
+      isDeepStrictEqual(earlier.spec, item.spec) ||
+      earlier.allow.includes('DuplicateObject')
+    ) {
       return [];
     }
     const message = `${describe(item)} is defined twice, differently, and the one that is applied last replaces the other. Rename or remove one.`;

@@ -57,7 +57,10 @@ export async function examine(paths: string[], flags: ExamineFlags): Promise<Rep
 /** A cluster-scoped object in a base is read once for each namespace that overlays put the base in. */
 function distinct(findings: readonly PlacedFinding[]): Iterable<PlacedFinding> {
   return new Map(
-    findings.map((each) => [[each.file, each.line, each.severity, each.message].join('\0'), each]),
+    findings.map((each) => [
+      JSON.stringify([each.file, each.line, each.severity, each.message, each.related]),
+      each,
+    ]),
   ).values();
 }
 

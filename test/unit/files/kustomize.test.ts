@@ -100,6 +100,38 @@ it.each([
   });
 });
 
+const TARGET = { kind: 'ClusterSPIFFEID' };
+const SETS_ID = { ...PATCH, spec: { spiffeIDTemplate: 'spiffe://example.org/web' } };
+
+it.each([
+  [{ patches: [{ path: 'id.yaml' }] }, []],
+  [{ patchesStrategicMerge: [yaml(SETS_ID)] }, []],
+  [{ patches: [{ target: TARGET, patch: '- { op: replace, path: /spec/spiffeIDTemplate, value: x }' }] }, []],
+  [{ patches: [{ patch: yaml({ ...PATCH, $patch: 'delete' }) }] }, []],
+  [{ replacements: [{ targets: [{ select: TARGET, fieldPaths: ['spec.spiffeIDTemplate'] }] }] }, []],
+  [{ patches: [{ patch: yaml(PATCH) }] }, ['InvalidSPIFFEID']],
+  [{ patches: [{ path: 'id.yaml', target: { ...TARGET, name: 'other' } }] }, ['InvalidSPIFFEID']],
+])('judges a blank in a base only if no patch fills it in: %j', async (fields, codes) => {
+  const files = {
+    'kustomization.yaml': { resources: ['web.yaml'], ...fields },
+    'web.yaml': clusterSpiffeId('web', { spiffeIDTemplate: 'REPLACE_ME' }),
+    'id.yaml': SETS_ID,
+  };
+  expect((await checkFiles(files, '--exclude=id.yaml')).codes).toEqual(codes);
+});
+
+it('only warns of a collision that a patch may settle', async () => {
+  const patch = yaml({ ...bound('llm', 'b')[1], spec: { containerDiscriminator: { value: 'other' } } });
+  const files = {
+    ...BASE,
+    ...overlay('a'),
+    ...overlay('b'),
+    Kustomization: { resources: ['base', 'a', 'b'], patches: [{ patch }] },
+  };
+  const { exit, findings } = await checkFiles(files);
+  expect([exit, findings[0].message]).toEqual([0, expect.stringContaining('--render tells')]);
+});
+
 it('knows a patch by a kustomization above the inputs', async () => {
   const folder = folderOf({
     'kustomization.yaml': { patches: [{ path: 'a/b/p.yaml' }] },
