@@ -4,17 +4,29 @@ import { Api, type Answer } from '../test/support/api.js';
 import { Cluster, lease } from '../test/support/cluster.js';
 import type { Fault } from '../test/support/fault-proxy.js';
 import { condition, events, outcome, outputs } from '../test/support/inspect.js';
-import { binding, container, labelled, objective, onPool, pool } from '../test/support/objects.js';
+import { binding, bound, container, labelled, objective, onPool, pool } from '../test/support/objects.js';
+import { withComponent } from '../test/support/manifests.js';
 import { conflictsAmong } from '../test/support/oracle.js';
 import { eventually } from '../test/support/process.js';
 import { RACES, selectingObjects } from '../test/support/races.js';
 import { Random } from '../test/support/random.js';
 
 // A random mix of races, churn and faults on three replicas, and then a brute-force check of the cluster.
-// Usage: npm run soak [-- --writes N --seed N --minutes N]
+// Usage: npm run soak [-- --keep-incumbent --writes N --seed N --minutes N]
+// It fails closed, and demands that no collision is stored. With --keep-incumbent it fails open, and demands only
+// what it does in both modes: that no bystander, a healthy binding whose objects nobody changes, loses its output.
 
 const number = (fallback: number) => ({ type: 'string', default: String(fallback) }) as const;
-const { values } = parseArgs({ options: { writes: number(10_000), seed: number(1), minutes: number(20) } });
+const { values } = parseArgs({
+  options: {
+    'keep-incumbent': { type: 'boolean' },
+    writes: number(10_000),
+    seed: number(1),
+    minutes: number(20),
+  },
+});
+const failsClosed = !values['keep-incumbent'];
+const flags = [failsClosed ? '--fail-closed' : '--on-collision=keep-incumbent'];
 const random = new Random(Number(values.seed));
 const deadline = performance.now() + Number(values.minutes) * 60_000;
 process.once('SIGINT', () => process.exit(130));
@@ -34,43 +46,29 @@ class CountingApi extends Api {
   }
 }
 
-const cluster = await (await new Cluster().boot()).install();
+const cluster = await (
+  await new Cluster().boot()
+).install(failsClosed ? withComponent('components/fail-closed') : undefined);
 const proxies = [await cluster.proxy(), await cluster.proxy(), await cluster.proxy()];
-const replicas = await Promise.all(proxies.map((proxy) => cluster.addReplica([], proxy)));
+const replicas = await Promise.all(proxies.map((proxy) => cluster.addReplica(flags, proxy)));
 await cluster.admitting();
 await cluster.tenant();
 const api = new CountingApi(cluster.url, cluster.ca, await cluster.token('default', 'tenant-0'));
-
-// Pool and objective writes fail open during a fault, which is outside the promise. Closing them here
-// lets the check below demand that there is no conflict at all.
-const configuration = {
-  apiVersion: 'admissionregistration.k8s.io/v1',
-  kind: 'ValidatingWebhookConfiguration',
-  metadata: { name: 'svidgate' },
-};
-const { webhooks } = await cluster.api.get(configuration);
-await cluster.api.patch(configuration, {
-  webhooks: webhooks.map((hook: object) => ({ ...hook, failurePolicy: 'Fail' })),
-});
-/** Namespaces in which svidgate itself let a pool or an objective through unjudged, and said so. */
-const excused = new Set<string>();
-const note = (ns: string, answer: Answer): Answer => (
-  answer.warnings.includes('Unavailable') && excused.add(ns),
-  answer
-);
 
 const namespaces: string[] = [];
 const problems: string[] = [];
 let rounds = 0;
 
+const conflicts = new Set<string>();
+/** By namespace, the bystander's output as it was issued. */
+const bystanders = new Map<string, any>();
+
 async function race(ns: string): Promise<void> {
   const { name, prepare } = random.pick(RACES);
-  const answers = await Promise.all(
-    (await prepare(api, ns, `r${rounds++}`)).map(async (write) => note(ns, await write())),
-  );
+  const answers = await Promise.all((await prepare(api, ns, `r${rounds++}`)).map((write) => write()));
   const stored = answers.filter(({ ok }) => ok).length;
-  count(`race: ${stored} stored${excused.has(ns) ? ', after a pool or objective write failed open' : ''}`);
-  if (stored > 1 && !excused.has(ns)) problems.push(`${stored} writes were stored in a race of ${name}`);
+  count(`race: ${stored} stored`);
+  if (stored > 1 && failsClosed) problems.push(`${stored} writes were stored in a race of ${name}`);
 }
 
 /** Bindings that keep taking one another's places, so that most writes meet a peer. */
@@ -78,7 +76,10 @@ async function churn(ns: string): Promise<void> {
   await api.store(
     ...[0, 1, 2].map((n) => pool(ns, `p${n}`)),
     ...[0, 1, 2, 3, 4, 5].map((n) => objective(ns, `b${n}`, 'p0')),
+    pool(ns, 'own', { app: 'p2' }),
+    ...bound(ns, 'bystander', { ...onPool('own'), ...container('x') }),
   );
+  bystanders.set(ns, await eventually(async () => (await outputs(cluster.api, ns))[0] ?? false));
   async function write(): Promise<unknown> {
     const name = `b${random.below(6)}`;
     const spec = container(random.pick(['x', 'y']));
@@ -87,18 +88,15 @@ async function churn(ns: string): Promise<void> {
     if (action < 0.55) return api.patch(binding(ns, name), { spec });
     if (action < 0.7) return api.delete(binding(ns, name));
     const target = `p${random.below(3)}`;
-    if (action < 0.85) return note(ns, await api.patch(objective(ns, name), { spec: onPool(target) }));
-    return note(
-      ns,
-      await api.patch(
-        pool(ns, target),
-        labelled({ app: `p${random.below(3)}`, tier: random.pick([null, 'gpu']) }),
-      ),
+    if (action < 0.85) return api.patch(objective(ns, name), { spec: onPool(target) });
+    return api.patch(
+      pool(ns, target),
+      labelled({ app: `p${random.below(3)}`, tier: random.pick([null, 'gpu']) }),
     );
   }
   for (let burst = 0; burst < 6; burst++) {
     await Promise.all([write(), write(), write(), write()]);
-    if (!excused.has(ns)) problems.push(...conflictsAmong(await snapshot(ns)));
+    for (const conflict of conflictsAmong(await snapshot(ns))) conflicts.add(conflict);
   }
 }
 
@@ -124,7 +122,7 @@ async function misfortune(): Promise<void> {
     count(`fault: ${fault}`);
     if (fault === 'kill' || fault === 'restart') {
       await cluster.removeReplica(replicas[victim], fault === 'kill' ? 'SIGKILL' : 'SIGTERM');
-      replicas[victim] = await cluster.addReplica([], proxies[victim]);
+      replicas[victim] = await cluster.addReplica(flags, proxies[victim]);
       continue;
     }
     if (fault === 'mute') proxies[victim].muted = () => true;
@@ -140,10 +138,12 @@ async function misfortune(): Promise<void> {
 
 try {
   await Promise.all([work(), work(), work(), work(), misfortune()]);
-  const promised = (text: string): boolean => !excused.has(text.split('/')[0]);
-  problems.push(...conflictsAmong(await snapshot()).filter(promised));
-  for (const ns of namespaces.filter(promised)) {
-    problems.push(...(await events(cluster.api, ns)).map((event) => `${ns}/${event}`));
+  for (const conflict of conflictsAmong(await snapshot())) conflicts.add(conflict);
+  if (failsClosed) {
+    problems.push(...conflicts);
+    for (const ns of namespaces) {
+      problems.push(...(await events(cluster.api, ns)).map((event) => `${ns}/${event}`));
+    }
   }
 
   console.log('Waiting for the reconciler and the ledger to settle…');
@@ -164,11 +164,16 @@ try {
   for (const [what, times] of [...tally].sort(([a], [b]) => a.localeCompare(b))) {
     console.log(`${String(times).padStart(7)}  ${what}`);
   }
+  const remaining = new Set((await outputs(cluster.api)).map(({ metadata }) => metadata.uid));
+  const lost = [...bystanders].filter(([, { metadata }]) => !remaining.has(metadata.uid));
+  problems.push(...lost.map(([ns]) => `${ns}/bystander lost its output`));
+  const hit = [...conflicts].filter((pair) => pair.includes('bystander')).length;
   console.log(
-    `${writes} writes in ${namespaces.length} namespaces, of which ${excused.size} had a write fail open.`,
+    `${writes} writes in ${namespaces.length} namespaces stored ${conflicts.size} conflicts, ${hit} with a bystander.`,
   );
+  console.log(`${lost.length} of ${bystanders.size} bystanders lost their output.`);
   if (writes < Number(values.writes)) problems.push(`only ${writes} writes in ${values.minutes} minutes`);
-  console.log(problems.length > 0 ? `FAILED:\n${problems.join('\n')}` : 'The others hold no conflict.');
+  console.log(problems.length > 0 ? `FAILED:\n${problems.join('\n')}` : 'Passed.');
   process.exitCode = problems.length > 0 ? 1 : 0;
 } finally {
   await cluster.stop();

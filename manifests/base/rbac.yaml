@@ -32,6 +32,9 @@ rules:
     resourceNames: [cluster]
     verbs: [get]
   - apiGroups: ['']
+    resources: [namespaces]
+    verbs: [get] # so that one that is being deleted is never held up
+  - apiGroups: ['']
     resources: [events]
     verbs: [create]
 ---

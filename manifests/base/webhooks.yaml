@@ -1,6 +1,6 @@
 # caBundle is left out: svidgate fills it in, so GitOps tools have nothing to revert.
 # Only bindings fail closed. An outage of ours must never block SPIRE's upgrade or a model rollout, and
-# metadata-only updates never reach us, so a finalizer can be removed even when svidgate is gone.
+# an update of other fields never reaches us, so a finalizer can be removed even when svidgate is gone.
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingWebhookConfiguration
 metadata:
@@ -19,8 +19,12 @@ webhooks:
         resources: [inferenceidentitybindings]
         operations: [CREATE, UPDATE]
     matchConditions:
-      - name: spec-changes
-        expression: oldObject == null || object.?spec != oldObject.?spec
+      - name: spec-changes-or-handover-ends
+        expression: >-
+          oldObject == null || object.?spec != oldObject.?spec ||
+          (oldObject.metadata.?annotations[?'svidgate/replaces'].hasValue() &&
+            object.metadata.?annotations[?'svidgate/replaces'] !=
+            oldObject.metadata.?annotations[?'svidgate/replaces'])
   - name: references.svidgate.internal
     admissionReviewVersions: [v1]
     clientConfig:
@@ -42,8 +46,10 @@ webhooks:
         resources: [inferenceobjectives]
         operations: [CREATE, UPDATE]
     matchConditions:
-      - name: spec-changes
-        expression: oldObject == null || object.?spec != oldObject.?spec
+      - name: selector-or-pool-changes
+        expression: >-
+          oldObject == null || object.?spec.?selector != oldObject.?spec.?selector ||
+          object.?spec.?poolRef != oldObject.?spec.?poolRef
   - name: clusterspiffeids.svidgate.internal
     admissionReviewVersions: [v1]
     clientConfig:
@@ -65,6 +71,29 @@ webhooks:
           ['managed-by', 'binding-name', 'binding-namespace'].exists(label,
             object.metadata.?labels[?('kleym.sonda.red/' + label)] !=
             oldObject.metadata.?labels[?('kleym.sonda.red/' + label)])
+  - name: deletes.svidgate.internal
+    admissionReviewVersions: [v1]
+    clientConfig:
+      service: { name: svidgate, namespace: svidgate-system, path: /validate }
+    failurePolicy: Ignore
+    sideEffects: None
+    timeoutSeconds: 5
+    rules:
+      - apiGroups: [kleym.sonda.red]
+        apiVersions: [v1alpha1]
+        resources: [inferenceidentitybindings]
+        operations: [DELETE]
+      - apiGroups: [inference.networking.k8s.io, inference.networking.x-k8s.io, llm-d.ai]
+        apiVersions: ['*']
+        resources: [inferencepools, inferenceobjectives]
+        operations: [DELETE]
+      - apiGroups: [spire.spiffe.io]
+        apiVersions: [v1alpha1]
+        resources: [clusterspiffeids]
+        operations: [DELETE]
+    matchConditions:
+      - name: not-svidgate
+        expression: request.userInfo.username != 'system:serviceaccount:svidgate-system:svidgate'
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: MutatingWebhookConfiguration

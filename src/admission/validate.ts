@@ -1,19 +1,23 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import { Refusal, unavailable } from '../api/refusal.js';
-import { BINDINGS, findInput, type Resource } from '../api/resources.js';
-import { readItem, type ClusterSpiffeId } from '../model/objects.js';
+import { BINDINGS, findInput, SELECTING, type Resource } from '../api/resources.js';
+import type { Submission } from '../ledger/admit.js';
+import { readItem, type Binding, type ClusterSpiffeId, type Item } from '../model/objects.js';
 import { changesOwnership, managedResource } from '../rules/clusterspiffeid/managed.js';
 import { toFindings } from '../rules/finding.js';
-import type { Verdict, Write } from '../rules/judge.js';
+import type { Write } from '../rules/judge-write.js';
+import type { Verdict } from '../rules/judge.js';
 import { quote } from '../text/quote.js';
 import { ALLOW, fromRefusal, fromVerdict, soften, type Decision } from './decision.js';
 import type { AdmissionRequest } from './review.js';
 
 export interface ValidateOptions {
   /** Throws a `Refusal` when it has no verdict within the time given. */
-  judge: (write: Write, budgetMs: number) => Verdict | Promise<Verdict>;
+  judge: (write: Submission, budgetMs: number) => Verdict | Promise<Verdict>;
   enforcement: 'deny' | 'warn';
+  /** Whether pools and objectives are refused, like bindings, when they cannot be judged. */
+  failClosed: boolean;
   /** The one user who may write managed ClusterSPIFFEIDs. Absent when that is not for us to say. */
   owner: { username: string | undefined } | undefined;
   log: Logger;
@@ -25,7 +29,7 @@ export async function validate(
   budgetMs: number,
   validation: ValidateOptions,
 ): Promise<Decision> {
-  if (request.operation !== 'CREATE' && request.operation !== 'UPDATE') return ALLOW;
+  if (request.operation === 'CONNECT') return ALLOW;
   const resource = findInput(request.kind.group ?? '', request.kind.kind);
   if (!resource) {
     return { ...ALLOW, warnings: [`svidgate has no rules for the kind ${quote(request.kind.kind)}`] };
@@ -38,10 +42,20 @@ export async function validate(
     if (!(error instanceof Refusal)) validation.log.error({ err: error, uid: request.uid }, 'internal error');
     const refusal = error instanceof Refusal ? error : unavailable('internal error');
     decision = fromRefusal(refusal);
-    // Other people's kinds pass when we cannot judge, just as they do when we are down.
-    if (refusal.code === 'Unavailable' && resource !== BINDINGS) return soften(decision, 'allow');
+    if (refusal.code === 'Unavailable' && failsOpen(request, resource, validation)) {
+      return soften(decision, 'allow');
+    }
   }
   return validation.enforcement === 'warn' ? soften(decision, 'warn') : decision;
+}
+
+/** What passes when we are down also passes when we cannot judge. */
+function failsOpen(
+  { operation }: AdmissionRequest,
+  resource: Resource,
+  { failClosed }: ValidateOptions,
+): boolean {
+  return operation === 'DELETE' || !(failClosed ? SELECTING : [BINDINGS]).includes(resource);
 }
 
 const CLEAN: Verdict = { findings: [] };
@@ -53,13 +67,27 @@ function verdictOn(
   validation: ValidateOptions,
 ): Verdict | Promise<Verdict> {
   const object = request.object ?? undefined;
-  const old = (request.operation === 'UPDATE' && request.oldObject) || undefined;
-  const item = readItem(resource, object, request.namespace);
+  const old = (request.operation !== 'CREATE' && request.oldObject) || undefined;
   const before = old && readItem(resource, old, request.namespace);
+  const submit = (write: Write): Verdict | Promise<Verdict> =>
+    validation.judge(
+      {
+        ...write,
+        isUnenforced: validation.enforcement === 'warn',
+        dryRun: request.dryRun ?? false,
+        failsOpen: failsOpen(request, resource, validation),
+      },
+      budgetMs,
+    );
+  if (request.operation === 'DELETE') {
+    return before && !before.deleting ? submit({ item: before, before, isDelete: true }) : CLEAN;
+  }
 
+  const item = readItem(resource, object, request.namespace);
   if (item.kind === 'ClusterSPIFFEID' && validation.owner) {
     const { username } = validation.owner;
     if (username !== undefined && username === request.userInfo?.username) return CLEAN;
+    if (!before && item.owner !== undefined) return submit({ item, before, isRestore: true });
     const problems = managedResource(
       item,
       before as ClusterSpiffeId | undefined,
@@ -68,6 +96,11 @@ function verdictOn(
     if (problems.length > 0) return { findings: toFindings(item, problems) };
   }
   // So that a broken object can always be relabelled, or have its finalizer removed.
-  if (before && isDeepStrictEqual(item.spec ?? object?.spec, before.spec ?? old?.spec)) return CLEAN;
-  return validation.judge({ item, before, dryRun: request.dryRun ?? false }, budgetMs);
+  const keepsSpec = before && isDeepStrictEqual(item.spec ?? object?.spec, before.spec ?? old?.spec);
+  return keepsSpec && !endsHandover(item, before) ? CLEAN : submit({ item, before });
+}
+
+function endsHandover(item: Item, before: Item): boolean {
+  const { replaces } = before as Binding;
+  return item.spec !== undefined && replaces !== undefined && replaces !== (item as Binding).replaces;
 }

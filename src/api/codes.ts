@@ -27,6 +27,7 @@ export const CODES = {
   DuplicateSPIFFEID: warning('Different containers share a SPIFFE ID'),
   IdentityRevoked: warning('A write takes away the identity of a binding'),
   IdentityLost: warning('A write leaves running containers with no identity'),
+  WaitingForHandover: warning('A binding waits for the one that it replaces'),
 
   TargetPoolNotFound: warning('The pool does not exist', 'InvalidRef'),
   TargetObjectiveNotFound: warning('The objective does not exist', 'InvalidRef'),

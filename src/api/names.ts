@@ -12,6 +12,8 @@ export const OWNERSHIP_LABELS: readonly string[] = [
 ];
 
 export const ALLOW_ANNOTATION = 'svidgate/allow';
+export const PROTECT_ANNOTATION = 'svidgate/protect';
+export const REPLACES_ANNOTATION = 'svidgate/replaces';
 
 /** The API server sets this label on every namespace. */
 export const NAMESPACE_NAME_LABEL = 'kubernetes.io/metadata.name';

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import { isNewer, type Address, type KubeObject } from '../api/object.js';
-import { BINDINGS, FEDERATIONS, INPUTS, SELECTING, type Resource } from '../api/resources.js';
+import { BINDINGS, FEDERATIONS, INPUTS, NAMESPACES, SELECTING, type Resource } from '../api/resources.js';
 import type { Inventory } from '../inventory/inventory.js';
 import { pause } from '../kube/async.js';
 import type { KubeClient } from '../kube/client.js';
@@ -84,6 +84,12 @@ export class ClusterCache {
         );
       }),
     );
+  }
+
+  /** Asked live, and only before a delete is refused: we watch no namespaces. */
+  async isTerminating(name: string, signal: AbortSignal): Promise<boolean> {
+    const namespace = await this.client.get({ resource: NAMESPACES, namespace: '', name }, signal);
+    return !namespace || namespace.metadata.deletionTimestamp !== undefined;
   }
 
   /** Lists everything that selects containers again, for when we do not know what to ask about. */

@@ -10,6 +10,7 @@ export interface PolicyFlags {
   trustDomain?: string;
   clusterspiffeidClassName?: string;
   overlap: 'deny' | 'warn';
+  onCollision: 'revoke-all' | 'keep-incumbent';
   spiffeIdPrefix?: string;
 }
 
@@ -28,9 +29,10 @@ export function toPolicy({
   trustDomain,
   clusterspiffeidClassName,
   overlap,
+  onCollision,
   spiffeIdPrefix,
 }: PolicyFlags): Policy {
-  return { trustDomain, className: clusterspiffeidClassName, overlap, spiffeIdPrefix };
+  return { trustDomain, className: clusterspiffeidClassName, overlap, onCollision, spiffeIdPrefix };
 }
 
 /** The class that `--default-class-name` gives out. */
@@ -51,6 +53,10 @@ export function policyOptions(): Option[] {
     ),
     new Option('--clusterspiffeid-class-name <class>', "class that SPIRE's controller manager watches"),
     choice('--overlap <action>', 'what an overlap gets', ['deny', 'warn']),
+    choice('--on-collision <policy>', 'who loses an identity in a stored collision', [
+      'revoke-all',
+      'keep-incumbent',
+    ]),
     new Option(
       '--spiffe-id-prefix <template>',
       'path that custom IDs must stay under (default: "/ns/{{ .Namespace }}/")',

@@ -25,6 +25,8 @@ export class Inventory {
   readonly registrations = new RegistrationIndex();
   readonly federations = new MultiMap<Federation>();
   readonly bySpiffeId = new MultiMap<Identity>();
+  /** By the key of the binding that each replaces. */
+  readonly successors = new MultiMap<Identity>();
   /** Managed ClusterSPIFFEIDs, by `ownerKey` and by `selectionKey`. */
   readonly outputsByOwner = new MultiMap<ClusterSpiffeId>();
   readonly outputsBySelection = new MultiMap<ClusterSpiffeId>();
@@ -139,6 +141,7 @@ export class Inventory {
     const owner = ownerKey(binding);
     if (action === 'delete') this.#longKeys.delete(owner);
     else if (owner !== binding.key) this.#longKeys.set(owner, binding.key);
+    if (binding.replaces) this.successors[action](binding.replaces, identity);
     if (pool) this.#dependents.InferencePool[action](pool.key, identity);
     if (objective) this.#dependents.InferenceObjective[action](objective.key, identity);
     if (spiffeId && !binding.deleting) this.bySpiffeId[action](spiffeId, identity);

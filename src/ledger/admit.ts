@@ -7,13 +7,21 @@ import { pause, withDeadline } from '../kube/async.js';
 import type { Item } from '../model/objects.js';
 import { describe } from '../model/problem.js';
 import { isError } from '../rules/finding.js';
-import { judge, type Verdict, type Write } from '../rules/judge.js';
+import { judgeWrite, type Write } from '../rules/judge-write.js';
+import type { Verdict } from '../rules/judge.js';
 import { messageOf } from '../text/errors.js';
 import { quote } from '../text/quote.js';
 import type { Intent } from './format.js';
 import { findBlocker } from './in-flight.js';
 import type { Ledger, Recording } from './ledger.js';
 import type { View } from './state.js';
+
+/** A write that the API server has put to us. */
+export interface Submission extends Write {
+  readonly dryRun: boolean;
+  /** It is stored when we have no verdict. */
+  readonly failsOpen: boolean;
+}
 
 export interface AdmitOptions {
   cache: ClusterCache;
@@ -27,13 +35,18 @@ export interface AdmitOptions {
 const PATIENCE_MS = 2000;
 
 /** The verdict on a write to a cluster: at most one of any set of conflicting writes gets a clean one. */
-export async function admit(write: Write, budgetMs: number, options: AdmitOptions): Promise<Verdict> {
+export async function admit(write: Submission, budgetMs: number, options: AdmitOptions): Promise<Verdict> {
   const { cache, ledger, onWait } = options;
   if (!cache.isReady) throw unavailable('it is not connected to the API server');
   const attempt = new Attempt(write, cache);
   try {
     return await withDeadline(budgetMs, undefined, async (signal) => {
       const verdict = await attempt.judgeStored(signal, (clean) => clean);
+      if (write.isDelete) {
+        return isDenial(verdict) && (await cache.isTerminating(write.item.namespace, signal))
+          ? { findings: [] }
+          : verdict;
+      }
       if (!ledger || write.dryRun || isDenial(verdict) || !canConflict(write.item)) return verdict;
       const began = performance.now();
       return attempt.race(ledger, signal).finally(() => onWait((performance.now() - began) / 1000));
@@ -58,7 +71,7 @@ class Attempt {
   readonly #confirmed = new Set<string>();
 
   constructor(
-    private readonly write: Write,
+    private readonly write: Submission,
     private readonly cache: ClusterCache,
   ) {}
 
@@ -70,7 +83,7 @@ class Attempt {
     const { item, before, dryRun } = this.write;
     const { inventory } = this.cache;
     for (;;) {
-      const verdict = judge(item, before, inventory);
+      const verdict = judgeWrite(this.write, inventory);
       const peers = verdict.findings.filter(isError).flatMap(({ related }) => related);
       const needed =
         peers.length > 0 ? [...dependenciesOf(peers, inventory), ...referencesOf(item, inventory)] : [];
@@ -96,10 +109,8 @@ class Attempt {
       if (isDenial(verdict)) ledger.withdraw(recording.intent);
       return verdict;
     } catch (error) {
-      // A pool or objective that we fail to judge is let through, so later writers must still see it.
-      const isRefused =
-        item.kind === 'InferenceIdentityBinding' ||
-        (error instanceof Refusal && error.code !== 'Unavailable');
+      // A write that is let through unjudged must still be seen by later ones.
+      const isRefused = !this.write.failsOpen || (error instanceof Refusal && error.code !== 'Unavailable');
       if (isRefused) ledger.withdraw(recording.intent);
       throw error;
     }

@@ -1,4 +1,10 @@
-import { BINDING_SPEC, BINDING_STATUS, type BindingSpec, type BindingStatus } from '../api/binding.js';
+import {
+  BINDING_SPEC,
+  BINDING_STATUS,
+  type BindingSpec,
+  type BindingStatus,
+  type Condition,
+} from '../api/binding.js';
 import { CLUSTER_SPIFFE_ID_SPEC, type ClusterSpiffeIdSpec } from '../api/clusterspiffeid.js';
 import { isCode, type Code } from '../api/codes.js';
 import { OBJECTIVE_SPEC, POOL_SPEC, type ObjectiveSpec, type PoolSpec } from '../api/inference.js';
@@ -8,6 +14,8 @@ import {
   BINDING_NAMESPACE_LABEL,
   MANAGED_BY,
   MANAGED_BY_LABEL,
+  PROTECT_ANNOTATION,
+  REPLACES_ANNOTATION,
 } from '../api/names.js';
 import { isRecord, keyOf, type Address, type KubeObject } from '../api/object.js';
 import { findInput, type Resource } from '../api/resources.js';
@@ -31,6 +39,10 @@ export interface Binding extends Common<'InferenceIdentityBinding', BindingSpec>
   readonly generation: number;
   readonly finalizers: readonly string[];
   readonly status: BindingStatus;
+  /** Whether `svidgate/protect` forbids taking its identity. */
+  readonly isProtected: boolean;
+  /** The key of the binding that its `svidgate/replaces` names. */
+  readonly replaces: string | undefined;
 }
 
 export interface ClusterSpiffeId extends Common<'ClusterSPIFFEID', ClusterSpiffeIdSpec> {
@@ -56,7 +68,10 @@ const METADATA: Schema = {
     resourceVersion: STRING,
     finalizers: STRINGS,
     labels: { type: 'object' },
-    annotations: { type: 'object', properties: { [ALLOW_ANNOTATION]: STRING } },
+    annotations: {
+      type: 'object',
+      properties: { [ALLOW_ANNOTATION]: STRING, [PROTECT_ANNOTATION]: STRING, [REPLACES_ANNOTATION]: STRING },
+    },
   },
 };
 
@@ -107,11 +122,18 @@ export function readItem(resource: Resource, object: unknown, defaultNamespace: 
   };
   if (kind === 'ClusterSPIFFEID') return Object.assign(common, { owner: ownerOf(metadata.labels) }) as Item;
   if (kind !== 'InferenceIdentityBinding') return common as Item;
+  const replaces = text(metadata.annotations, REPLACES_ANNOTATION).trim();
   return Object.assign(common, {
+    isProtected: text(metadata.annotations, PROTECT_ANNOTATION) === 'true',
+    replaces: replaces && replaces !== name ? keyOf(namespace, replaces) : undefined,
     generation: Number(metadata.generation) || 0,
     finalizers: Array.isArray(metadata.finalizers) ? metadata.finalizers : NONE,
     status: status !== undefined && validateStatus(status).length === 0 ? status : {},
   }) as Item;
+}
+
+export function readyCondition({ status }: Binding): Condition | undefined {
+  return status.conditions?.find(({ type }) => type === 'Ready');
 }
 
 function fieldsRead(kind: Item['kind'], spec: Record<string, unknown>): object {

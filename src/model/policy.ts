@@ -6,6 +6,8 @@ export interface Policy {
   className?: string;
   /** How `IdentityOverlap` is reported. Defaults to `deny`. */
   overlap?: 'deny' | 'warn';
+  /** Who loses an identity in a stored collision. Defaults to `revoke-all`. */
+  onCollision?: 'revoke-all' | 'keep-incumbent';
   /** A binding template for the path that custom IDs must stay under. Defaults to `/ns/{{ .Namespace }}/`. */
   spiffeIdPrefix?: string;
 }

@@ -14,7 +14,7 @@ import { ignoring } from '../kube/error.js';
 import { ownerKey, selectionKey, type Output } from '../model/binding/output.js';
 import type { Binding, ClusterSpiffeId } from '../model/objects.js';
 import type { BindingEvent } from './status.js';
-import type { Step } from './steps.js';
+import type { Step } from './step.js';
 
 /** Carries out steps. Each ends once the cache shows its effect, so the next plan never repeats a write. */
 export class Applier {

@@ -1,12 +1,16 @@
 import type { FailureCondition } from '../api/binding.js';
 import { CODES } from '../api/codes.js';
+import { unchanged } from '../inventory/changes.js';
 import type { Inventory } from '../inventory/inventory.js';
+import { Issuance } from '../inventory/issuance.js';
 import { take } from '../inventory/multimap.js';
 import { competes, type Identity, type Selecting } from '../model/binding/identity.js';
 import { describeSelection } from '../model/binding/selection.js';
 import type { Item } from '../model/objects.js';
-import { describe, type Problem } from '../model/problem.js';
+import { describe, names, type Problem } from '../model/problem.js';
+import { borrowedId } from '../rules/binding/borrowed-id.js';
 import { collisionMessage, conflicting, conflictProblem } from '../rules/binding/conflicts.js';
+import { waitingProblem } from '../rules/binding/handover.js';
 import { missingPrerequisites } from '../rules/binding/prerequisites.js';
 import { MAX_NAMED } from '../text/quote.js';
 
@@ -17,18 +21,16 @@ export interface Failure {
   /** Absent for the reasons that are about our own progress, not about the binding. */
   readonly condition?: FailureCondition | undefined;
   readonly related?: readonly Item[] | undefined;
+  /** Its outputs stay as they are, instead of being revoked. */
+  readonly keepsOutputs?: boolean;
 }
 
 /** A collision with more members than this reads the same for all, so a change to it rewrites no status. */
 const MAX_NAMED_MEMBERS = MAX_NAMED + 1;
 
-/** The first members of a binding's collision, itself included. Only bindings that render fully count. */
-export function membersOf({ binding, selection }: Selecting, inventory: Inventory): Selecting[] {
-  return take(
-    inventory.selections(binding.namespace).colliding(selection),
-    MAX_NAMED_MEMBERS + 1,
-    (each) => each.complete,
-  );
+/** As many members of a binding's collision as its status depends on, itself included. */
+export function membersOf(identity: Selecting, inventory: Inventory): Selecting[] {
+  return new Issuance(inventory).members(identity, MAX_NAMED_MEMBERS + 1);
 }
 
 export function failureOf(identity: Identity, inventory: Inventory): Failure | undefined {
@@ -40,6 +42,19 @@ export function failureOf(identity: Identity, inventory: Inventory): Failure | u
     if (condition) return { reason: code, message, condition, related };
   }
   if (!competes(identity)) return undefined;
+  const issuance = new Issuance(inventory);
+  const incumbent = issuance.awaitedBy(identity);
+  if (incumbent) {
+    const { code, message, related } = waitingProblem(identity, incumbent);
+    return { reason: code, message, related, keepsOutputs: true };
+  }
+  const collision = collisionOf(identity, inventory);
+  if (!collision || issuance.keepsInCollision(identity)) return undefined;
+  const { code, message, related } = collision;
+  return { reason: code, message, related, condition: 'Conflict' };
+}
+
+export function collisionOf(identity: Selecting, inventory: Inventory): Problem | undefined {
   const members = membersOf(identity, inventory);
   const related = members
     .map(({ binding }) => binding)
@@ -51,18 +66,28 @@ export function failureOf(identity: Identity, inventory: Inventory): Failure | u
       ? collisionMessage(identity, related)
       : `${describe(identity.binding)} selects the same containers as more than ${MAX_NAMED} other bindings ` +
         `(${describeSelection(identity.selection)}). They share its status.fingerprint: keep one of them.`;
-  return { reason: 'IdentityCollision', message, condition: 'Conflict', related };
+  return { code: 'IdentityCollision', message, related };
 }
 
 /** What admission would have denied, but is not worth taking an identity away for. */
 export function warningsOf(identity: Identity, inventory: Inventory): Problem[] {
-  const warnings = identity.problems.filter(({ code }) => code === 'ForeignSPIFFEID');
-  if (!identity.complete || !competes(identity)) return warnings;
+  const warnings = [
+    ...identity.problems.filter(({ code }) => code === 'ForeignSPIFFEID'),
+    ...borrowedId(unchanged(identity)),
+  ];
+  const issuance = new Issuance(inventory);
+  if (!identity.complete || !competes(identity) || issuance.awaitedBy(identity)) return warnings;
+
+  const collision = issuance.keepsInCollision(identity) && collisionOf(identity, inventory);
+  if (collision) {
+    const message = `${describe(identity.binding)} keeps its identity, but collides with ${names(collision.related ?? [])}.`;
+    warnings.push({ ...collision, message });
+  }
   const code = 'IdentityOverlap';
   const peers = take(
     conflicting(identity, code, inventory.selections(identity.binding.namespace)),
     MAX_NAMED + 1,
-    (peer) => peer.complete,
+    (peer) => peer.complete && !issuance.awaitedBy(peer),
   );
   return peers.length > 0
     ? [...warnings, conflictProblem(code, identity, peers, inventory.policy)]

@@ -7,8 +7,9 @@ import { WorkQueue } from '../kube/work-queue.js';
 import type { ClusterSpiffeId } from '../model/objects.js';
 import { messageOf } from '../text/errors.js';
 import { Applier } from './apply.js';
-import { nextSteps, type Step } from './steps.js';
-import { peersToWake } from './wake.js';
+import type { Step } from './step.js';
+import { nextSteps } from './steps.js';
+import { partnersOf, peersToWake } from './wake.js';
 
 export interface ReconcilerOptions {
   client: KubeClient;
@@ -62,7 +63,11 @@ export function reconcile({ client, cache, log, onError }: ReconcilerOptions, te
       for (const identity of [before, after]) if (identity) queue.add(identity.binding.key);
       for (const key of peersToWake(before, after, inventory)) queue.add(key);
     },
-    outputChanged: (output) => queue.add(inventory.ownerOf(output)),
+    outputChanged: (output) => {
+      const key = inventory.ownerOf(output);
+      const owner = inventory.identities.get(key);
+      for (const each of [key, ...(owner ? partnersOf(owner, inventory) : [])]) queue.add(each);
+    },
     servedChanged: wakeAll,
   };
   term.addEventListener('abort', () => (inventory.observer = undefined));

@@ -46,8 +46,8 @@ export function statusPatch(
     computedSpiffeIDs: issued ? [{ mode, spiffeID: issued.spiffeId }] : null,
     renderedSelectors: issued ? [{ spiffeID: issued.spiffeId, selectors: issued.selectors }] : null,
   };
-  // These describe the output that is kept, so they stay as kleym wrote them.
-  if (failure?.reason === 'TakeoverMismatch') {
+  // These describe the output that is kept, so they stay as they were written.
+  if (failure?.keepsOutputs) {
     for (const field of [
       'computedSpiffeIDs',
       'renderedSelectors',

@@ -1,6 +1,6 @@
 import type { Identity } from '../model/binding/identity.js';
-import { idDigest } from '../model/binding/output.js';
-import type { Binding, ClusterSpiffeId } from '../model/objects.js';
+import { isKleyms } from '../model/binding/output.js';
+import { readyCondition, type Binding, type ClusterSpiffeId } from '../model/objects.js';
 import type { Policy } from '../model/policy.js';
 import { describe } from '../model/problem.js';
 import { splitId } from '../syntax/spiffe-id.js';
@@ -20,7 +20,13 @@ export function takeoverMismatch(
   policy: Policy,
 ): Failure | undefined {
   const output = outputs.find(isKleyms);
-  if (!output?.spec || (failure && (REVOKING.test(failure.reason) || !wasReady(binding)))) return undefined;
+  if (
+    !output?.spec ||
+    failure?.keepsOutputs ||
+    (failure && (REVOKING.test(failure.reason) || !wasReady(binding)))
+  ) {
+    return undefined;
+  }
 
   const { domain } = splitId(output.spec.spiffeIDTemplate);
   const { className = '' } = output.spec;
@@ -33,30 +39,23 @@ export function takeoverMismatch(
     const fix = `Start svidgate with ${flags.join(' ')}, or delete that object to have it replaced.`;
     return {
       reason: REASON,
+      keepsOutputs: true,
       message: `${kept}, because svidgate would change its trust domain or class. ${fix}`,
     };
   }
   return (
     failure && {
       reason: REASON,
+      keepsOutputs: true,
       message: `${kept}, until this is fixed: ${failure.reason}: ${failure.message}`,
     }
   );
 }
 
-/** kleym wrote no namespace selector. The digest in the name tells its objects from ours that have drifted. */
-export function isKleyms({ name, spec, deleting }: ClusterSpiffeId): boolean {
-  return (
-    !deleting &&
-    spec !== undefined &&
-    !spec.namespaceSelector &&
-    name.endsWith(idDigest(spec.spiffeIDTemplate))
-  );
-}
-
 /** Whether the output still stands for the binding as it is now. */
-function wasReady({ status, generation }: Binding): boolean {
-  const ready = status.conditions?.find(({ type }) => type === 'Ready');
+function wasReady(binding: Binding): boolean {
+  const { generation } = binding;
+  const ready = readyCondition(binding);
   if (!ready) return true;
   return (
     (ready.observedGeneration ?? generation) === generation &&

@@ -10,6 +10,7 @@ export function* peersToWake(
 ): Generator<string> {
   if (standing(before) === standing(after)) return;
   for (const identity of [before, after]) {
+    if (identity) yield* partnersOf(identity, inventory);
     if (!identity?.complete || !competes(identity)) continue;
     for (const { binding } of membersOf(identity, inventory)) yield binding.key;
     for (const { binding } of inventory
@@ -20,9 +21,15 @@ export function* peersToWake(
   }
 }
 
+/** The other sides of a binding's handovers. */
+export function* partnersOf({ binding }: Identity, inventory: Inventory): Generator<string> {
+  if (binding.replaces) yield binding.replaces;
+  for (const successor of inventory.successors.get(binding.key)) yield successor.binding.key;
+}
+
 /** All that peers can see of a binding. A write to its status changes none of it. */
 function standing(identity: Identity | undefined): string {
   return identity?.complete && competes(identity)
-    ? `${identity.selection.fingerprint} ${identity.binding.allow.join()}`
+    ? `${identity.selection.fingerprint} ${identity.binding.allow.join()} ${identity.binding.replaces}`
     : '';
 }

@@ -7,31 +7,42 @@ import { malformed } from '../model/problem.js';
 import { isError, toFindings, type Finding } from './finding.js';
 import { judge } from './judge.js';
 import type { Manifest } from './manifest.js';
+import { Rollout } from './rollout.js';
 
 /**
  * Lays the manifests over the inventory and judges each against the result. Of two manifests for one object
  * the later counts for the others, and both are judged.
  */
 export function judgeAll(manifests: readonly Manifest[], inventory: Inventory): Finding[] {
-  const replaced = manifests.map(({ item }) => inventory.get(item));
+  const items = manifests.map(({ item }) => item);
+  const replaced = items.map((item) => inventory.get(item));
   const hasStoredBindings = inventory.items(BINDINGS).size > 0;
-  inventory.putAll(manifests.map(({ item }) => item));
+  const edits = items.filter(
+    (item, position) => hasStoredBindings && item.namespace && !isStoredAsIs(item, replaced[position]),
+  );
+  const rollout = new Rollout(edits, inventory);
+  inventory.putAll(items);
   const all = manifests.flatMap(({ item, problems }, position) => {
     const before = replaced[position];
     let findings = hasStoredBindings
       ? judge(item, before, inventory).findings
       : judgeAtRest(item, before, inventory);
     // The webhook passes an update that leaves the spec alone.
-    if (before?.spec && isDeepStrictEqual(withDefaults(before), withDefaults(item))) {
+    if (isStoredAsIs(item, before)) {
       findings = findings.map((finding) => ({ ...finding, severity: 'warning' }));
     }
     return problems.length > 0 ? [...toFindings(item, problems), ...findings] : findings;
   });
   // A pool or objective answers only for the bindings that are not refused themselves.
   const refused = new Set(all.filter(isError).map(({ object }) => object));
-  return all.filter(
+  const found = all.filter(
     ({ object, related }) => !isReference(object) || !related.some((each) => refused.has(each)),
   );
+  return [...found, ...rollout.findings(refused)];
+}
+
+function isStoredAsIs(item: Item, stored: Item | undefined): boolean {
+  return stored?.spec !== undefined && isDeepStrictEqual(whatIsJudged(stored), whatIsJudged(item));
 }
 
 function isReference({ kind }: Item): boolean {
@@ -44,10 +55,11 @@ function judgeAtRest(item: Item, before: Item | undefined, inventory: Inventory)
 }
 
 /** A stored binding may have what the mutating webhook added to its manifest. */
-function withDefaults(item: Item): unknown {
+function whatIsJudged(item: Item): unknown {
   if (item.kind !== 'InferenceIdentityBinding' || !item.spec) return item.spec;
   const { containerDiscriminator: container } = item.spec;
   return {
+    replaces: item.replaces,
     mode: DEFAULT_MODE,
     ...item.spec,
     containerDiscriminator: container && { type: DEFAULT_CONTAINER_TYPE, ...container },

@@ -1,9 +1,10 @@
+import { changesOf, type Change, type Changes } from '../inventory/changes.js';
 import type { Inventory } from '../inventory/inventory.js';
-import { identify } from '../model/binding/identity.js';
 import { register, type Registration } from '../model/clusterspiffeid/registration.js';
-import type { Binding, ClusterSpiffeId, Item } from '../model/objects.js';
+import type { ClusterSpiffeId, Item } from '../model/objects.js';
 import { malformed, type Problem } from '../model/problem.js';
-import type { Change } from './binding/conflicts.js';
+import { borrowedId } from './binding/borrowed-id.js';
+import { waitingForHandover } from './binding/handover.js';
 import { conflicts, duplicateId, possibleOverlap } from './binding/peers.js';
 import { missingPrerequisites, outputClassNotWatched } from './binding/prerequisites.js';
 import { judgeReference } from './binding/reference-write.js';
@@ -25,6 +26,8 @@ type Rule<Subject> = (subject: Subject, inventory: Inventory) => readonly Proble
 const BINDING_RULES: readonly Rule<Change>[] = [
   ({ after }) => after.problems,
   conflicts,
+  borrowedId,
+  waitingForHandover,
   ({ after }, inventory) => missingPrerequisites(after, inventory),
   possibleOverlap,
   duplicateId,
@@ -46,13 +49,6 @@ const CLUSTER_SPIFFE_ID_RULES: readonly Rule<Registration>[] = [
   broadPrivilege,
 ];
 
-/** A create or an update that changes something we read. */
-export interface Write {
-  readonly item: Item;
-  readonly before: Item | undefined;
-  readonly dryRun: boolean;
-}
-
 export interface Verdict {
   readonly findings: readonly Finding[];
   readonly fingerprint?: string;
@@ -62,10 +58,18 @@ export interface Verdict {
  * The verdict on writing `item` over `before`, given everything else in the inventory. The inventory may or may
  * not hold a version of the item itself: an object never conflicts with that.
  */
-export function judge(item: Item, before: Item | undefined, inventory: Inventory): Verdict {
+export function judge(
+  item: Item,
+  before: Item | undefined,
+  inventory: Inventory,
+  changes: Changes = changesOf(before, item, inventory),
+): Verdict {
   switch (item.kind) {
-    case 'InferenceIdentityBinding':
-      return judgeBinding(item, before as Binding | undefined, inventory);
+    case 'InferenceIdentityBinding': {
+      const change = changes.get(item.key) as Change;
+      const findings = toFindings(item, run(BINDING_RULES, change, inventory));
+      return { findings, fingerprint: change.after.selection?.fingerprint };
+    }
     case 'ClusterSPIFFEID':
       return {
         findings: toFindings(
@@ -75,20 +79,10 @@ export function judge(item: Item, before: Item | undefined, inventory: Inventory
       };
     case 'InferencePool':
     case 'InferenceObjective':
-      return { findings: toFindings(item, judgeReference(item, before, inventory)) };
+      return { findings: toFindings(item, judgeReference(item, changes, inventory)) };
     case 'ClusterFederatedTrustDomain':
       return { findings: [] };
   }
-}
-
-function judgeBinding(binding: Binding, before: Binding | undefined, inventory: Inventory): Verdict {
-  const stored = inventory.identities.get(binding.key);
-  const after = stored?.binding === binding ? stored : identify(binding, inventory.lookup, inventory.policy);
-  const change = { before: before && identify(before, inventory.lookup, inventory.policy), after };
-  return {
-    findings: toFindings(binding, run(BINDING_RULES, change, inventory)),
-    fingerprint: after.selection?.fingerprint,
-  };
 }
 
 function judgeClusterSpiffeId(

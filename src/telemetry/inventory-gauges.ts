@@ -1,6 +1,7 @@
 import { isCode } from '../api/codes.js';
 import { INPUTS } from '../api/resources.js';
 import type { Inventory } from '../inventory/inventory.js';
+import { readyCondition } from '../model/objects.js';
 import type { Metrics } from './metrics.js';
 
 const OTHER_REASONS = ['Reconciled', 'TakeoverMismatch', 'WaitingForCleanup'];
@@ -12,7 +13,7 @@ export function observeInventory(metrics: Metrics, inventory: Inventory): void {
   metrics.gauge('bindings', () => {
     const counts = new Map([['Reconciled', 0]]);
     for (const { binding } of inventory.identities.values()) {
-      const stored = binding.status.conditions?.find(({ type }) => type === 'Ready')?.reason ?? '';
+      const stored = readyCondition(binding)?.reason ?? '';
       const reason = isCode(stored) || OTHER_REASONS.includes(stored) ? stored : 'Unknown';
       counts.set(reason, (counts.get(reason) ?? 0) + 1);
     }

@@ -1,11 +1,11 @@
-import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { SYSTEM } from '../support/cluster.js';
-import { ROOT, succeed, tempFolder } from '../support/process.js';
+import { MANIFESTS, withComponent } from '../support/manifests.js';
+import { succeed } from '../support/process.js';
 import { describeCluster } from '../support/suite.js';
 
-const MANIFESTS = join(ROOT, 'manifests');
 const COMPONENTS = readdirSync(join(MANIFESTS, 'components'));
 const VARIANTS = [
   'base',
@@ -14,17 +14,8 @@ const VARIANTS = [
 ];
 
 describeCluster('the manifests', { crds: [] }, (cluster) => {
-  function build(variant: string) {
-    if (!variant.startsWith('components')) return cluster.build(join(MANIFESTS, variant));
-    const copy = tempFolder();
-    cpSync(MANIFESTS, copy, { recursive: true });
-    mkdirSync(join(copy, 'mine'));
-    writeFileSync(
-      join(copy, 'mine/kustomization.yaml'),
-      JSON.stringify({ resources: ['../base'], components: [`../${variant}`] }),
-    );
-    return cluster.build(join(copy, 'mine'));
-  }
+  const build = (variant: string) =>
+    cluster.build(variant.startsWith('components') ? withComponent(variant) : join(MANIFESTS, variant));
   const template = (objects) => objects.find(({ kind }) => kind === 'Deployment').spec.template;
   const env = (objects) =>
     Object.fromEntries(template(objects).spec.containers[0].env.map(({ name, value }) => [name, value]));

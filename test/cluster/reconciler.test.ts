@@ -123,19 +123,26 @@ describeCluster('the reconciler, with the webhooks removed', {}, (cluster) => {
     expect(await hints()).toEqual(['a', 'b']);
   });
 
-  it('only warns about a stored overlap or a foreign ID', async () => {
+  it('only warns about a stored overlap, or a foreign or borrowed ID', async () => {
     const foreign = { ...container('x'), spiffeIDTemplate: 'spiffe://example.org/ns/other/sa/admin' };
     await cluster.api.store(pool(ns, 'gpu', { app: 'vllm', tier: 'gpu' }), ...bound(ns, 'wide'));
     await state('wide');
     await cluster.api.store(...bound(ns, 'narrow', onPool('gpu')), ...bound(ns, 'foreign', foreign));
+    await cluster.api.store(
+      ...bound(ns, 'borrowed', {
+        ...container('y'),
+        spiffeIDTemplate: `spiffe://example.org/ns/${ns}/sa/admin`,
+      }),
+    );
     await eventually(async () =>
       expect(await events(cluster.api, ns)).toEqual([
+        'borrowed Warning IdentityImpersonation',
         'foreign Warning ForeignSPIFFEID',
         'narrow Warning IdentityOverlap',
         'wide Warning IdentityOverlap',
       ]),
     );
-    expect(await hints()).toEqual(['foreign', 'narrow', 'wide']);
+    expect(await hints()).toEqual(['borrowed', 'foreign', 'narrow', 'wide']);
   });
 
   it('follows a pool that is deleted and created again', async () => {

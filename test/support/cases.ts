@@ -8,6 +8,7 @@ import {
   onPool,
   pool,
   POOL_ONLY,
+  replacing,
   sameContainers,
 } from './objects.js';
 
@@ -125,6 +126,43 @@ export function cases(ns: string): Case[] {
   alone('an ID of 256 characters', id(`spiffe://example.org/ns/${ns}/`.padEnd(256, 'x')), '!InvalidSPIFFEID');
   alone('an ID of 255 characters', id(`spiffe://example.org/ns/${ns}/`.padEnd(255, 'x')));
   alone("another tenant's ID", id(`spiffe://example.org/ns/${ns}x/y`), '!ForeignSPIFFEID');
+  alone(
+    "another service account's ID",
+    id(`spiffe://example.org/ns/${ns}/sa/payments`),
+    '!IdentityImpersonation',
+  );
+  alone(
+    "an ID below another account's",
+    id(`spiffe://example.org/ns/${ns}/sa/vllm2/x`),
+    '!IdentityImpersonation',
+  );
+  alone("its own service account's ID", id(`spiffe://example.org/ns/${ns}/sa/vllm/chat`));
+  alone('an ID that only looks like an account', id(`spiffe://example.org/ns/${ns}/sample/payments`));
+  beside(
+    "PoolOnly with another binding's ID",
+    [],
+    { ...POOL_ONLY, ...id(`spiffe://example.org/ns/${ns}/objective/chat`) },
+    'DuplicateSPIFFEID',
+  );
+  add('two equal PoolOnly bindings', [binding(ns, 'y', POOL_ONLY)], binding(ns, 'x', POOL_ONLY));
+  add(
+    'a successor',
+    [...chat, objective(ns, 'x')],
+    replacing('chat', binding(ns, 'x')),
+    'WaitingForHandover',
+  );
+  add(
+    'a successor of another binding',
+    [...chat, objective(ns, 'x')],
+    replacing('y', binding(ns, 'x')),
+    '!IdentityCollision',
+  );
+  add(
+    'a narrower successor',
+    [...chat, pool(ns, 'gpu', { app: 'vllm', tier: 'gpu' }), objective(ns, 'x', 'gpu')],
+    replacing('chat', binding(ns, 'x', onPool('gpu'))),
+    'WaitingForHandover',
+  );
 
   const pods = (matchLabels: object): object => ({ podSelector: { matchLabels } });
   const mine = pods({ team: ns });

@@ -107,8 +107,23 @@ export function federation(trustDomain: string): any {
   };
 }
 
+export function annotated(annotations: object, object: any): any {
+  return {
+    ...object,
+    metadata: { ...object.metadata, annotations: { ...object.metadata.annotations, ...annotations } },
+  };
+}
+
 export function allowing(codes: string, object: any): any {
-  return { ...object, metadata: { ...object.metadata, annotations: { 'svidgate/allow': codes } } };
+  return annotated({ 'svidgate/allow': codes }, object);
+}
+
+export function protecting(object: any): any {
+  return annotated({ 'svidgate/protect': 'true' }, object);
+}
+
+export function replacing(name: string, object: any): any {
+  return annotated({ 'svidgate/replaces': name }, object);
 }
 
 export function review(object: any, request: object = {}): any {

@@ -1,5 +1,5 @@
 /**
- * The conflicting pairs among stored objects, by comparing every binding with every other. It shares no
+ * The conflicting pairs among stored objects, by comparing every binding with every other. A handover is none. It shares no
  * code with the rules, and knows only the spellings that the race tests write.
  */
 export function conflictsAmong(objects: readonly any[]): string[] {
@@ -14,14 +14,16 @@ export function conflictsAmong(objects: readonly any[]): string[] {
     const poolName = (spec.poolRef ?? find('InferenceObjective', spec.objectiveRef.name)?.spec.poolRef)?.name;
     const labels = poolName && find('InferencePool', poolName)?.spec.selector.matchLabels;
     if (!labels) return [];
+    const replaces = `${metadata.namespace}/${metadata.annotations?.['svidgate/replaces']}`;
     const scope = `${metadata.namespace} ${spec.serviceAccountName} ${spec.containerDiscriminator.value}`;
-    return [{ name: `${metadata.namespace}/${metadata.name}`, scope, labels }];
+    return [{ name: `${metadata.namespace}/${metadata.name}`, scope, labels, replaces }];
   });
   const within = (a: any, b: any): boolean =>
     Object.keys(a.labels).every((label) => a.labels[label] === b.labels[label]);
   const conflicts: string[] = [];
   for (const [position, a] of selections.entries()) {
     for (const b of selections.slice(0, position)) {
+      if (a.replaces === b.name || b.replaces === a.name) continue;
       if (a.scope === b.scope && (within(a, b) || within(b, a))) conflicts.push(`${b.name} and ${a.name}`);
     }
   }

@@ -10,6 +10,10 @@ export interface Weather {
   faults: number;
   /** Hides the minimum versions from whoever reads the ledger, to show that the simulation can fail. */
   hideMinVersions?: boolean;
+  /** The first replica reconciles, with this policy. */
+  onCollision?: 'revoke-all' | 'keep-incumbent';
+  /** The chance that a write to a pool or an objective finds svidgate down, and is stored unjudged. */
+  failOpen?: number;
 }
 
 export function delay(ms: number): Promise<void> {
@@ -82,14 +86,34 @@ export class SimulatedClient {
     });
   }
 
-  patch(address: any, { metadata }: any, { signal }: any): Promise<any> {
+  patch(address: any, body: any, { signal }: any): Promise<any> {
     return this.#call(signal, () => {
-      const lease = this.store.find(manifestAt(address));
-      if (!lease) throw new ApiError(404, 'not found');
-      if (metadata.resourceVersion && metadata.resourceVersion !== lease.metadata.resourceVersion) {
-        throw new ApiError(409, 'conflict');
-      }
-      return this.#annotate(lease, metadata.annotations);
+      const stored = this.store.find(manifestAt(address));
+      if (!stored) throw new ApiError(404, 'not found');
+      const { metadata, ...fields } = Array.isArray(body) ? asMergePatch(body) : body;
+      const isStale = ['resourceVersion', 'uid'].some(
+        (key) => metadata[key] && metadata[key] !== stored.metadata[key],
+      );
+      if (isStale) throw new ApiError(409, 'conflict');
+      if (stored.kind === 'Lease') return this.#annotate(stored, metadata.annotations);
+      return this.store.put({ ...stored, ...fields, metadata: { ...stored.metadata, ...metadata } });
+    });
+  }
+
+  create({ resource }: any, object: any, signal: AbortSignal): Promise<any> {
+    return this.#call(signal, () => {
+      if (resource.kind === 'Event') return object;
+      if (this.store.find(object)) throw new ApiError(409, 'exists');
+      return this.store.put({
+        ...object,
+        metadata: { ...object.metadata, uid: `output-${this.store.revision}` },
+      });
+    });
+  }
+
+  delete(address: any, uid: string, signal: AbortSignal): Promise<void> {
+    return this.#call(signal, () => {
+      if (this.store.find(manifestAt(address))?.metadata.uid === uid) this.store.remove(manifestAt(address));
     });
   }
 
@@ -171,4 +195,12 @@ export class SimulatedClient {
 
 function isOf(resource: any, object: any): boolean {
   return resource.apiVersion === object.apiVersion && resource.kind === object.kind;
+}
+
+/** The reconciler's JSON patches have a precondition on the metadata, and then set one whole field. */
+function asMergePatch([condition, { path, value }]: any[]): any {
+  return {
+    metadata: { [condition.path.split('/')[2]]: condition.value },
+    [path.slice(1)]: JSON.parse(JSON.stringify(value)),
+  };
 }

@@ -4,14 +4,15 @@ import { ClusterCache } from '../../src/cache/cluster-cache.js';
 import { Inventory } from '../../src/inventory/inventory.js';
 import { admit } from '../../src/ledger/admit.js';
 import { Ledger } from '../../src/ledger/ledger.js';
-import { binding, container, objective, onPool, pool, review } from './objects.js';
+import { reconcile } from '../../src/reconciler/reconciler.js';
+import { binding, container, objective, onPool, pool, replacing, review } from './objects.js';
 import { conflictsAmong } from './oracle.js';
 import type { Random } from './random.js';
 import { delay, SimulatedClient, SimulatedStore, type Weather } from './simulated-store.js';
 
 const log = pino({ enabled: false });
 
-/** The product's own validation, ledger, cache and reflectors, over a simulated connection. */
+/** The product's own validation, ledger, cache, reflectors and reconciler, over a simulated connection. */
 class SimulatedReplica {
   readonly #life = new AbortController();
   readonly #client: SimulatedClient;
@@ -20,10 +21,20 @@ class SimulatedReplica {
 
   constructor(store: SimulatedStore, random: Random, weather: Weather) {
     this.#client = new SimulatedClient(store, random, weather, this.#life.signal);
-    this.cache = new ClusterCache(this.#client as any, new Inventory({ trustDomain: 'example.org' }), log);
+    this.cache = new ClusterCache(
+      this.#client as any,
+      new Inventory({ trustDomain: 'example.org', onCollision: weather.onCollision }),
+      log,
+    );
     this.ledger = new Ledger(this.#client as any, this.cache, 'system', log);
     void this.cache.run(this.#life.signal);
     void this.ledger.run(this.#life.signal);
+  }
+
+  async lead(): Promise<void> {
+    const { signal } = this.#life;
+    while (!this.cache.isReady && !signal.aborted) await delay(20);
+    reconcile({ client: this.#client as any, cache: this.cache, log, onError: () => {} }, signal);
   }
 
   async admit(object: any, oldObject: any): Promise<string> {
@@ -32,11 +43,11 @@ class SimulatedReplica {
     const { decision, codes } = await validate(request, 8500, {
       judge: (write, budget) => admit(write, budget, options),
       enforcement: 'deny',
+      failClosed: true,
       owner: undefined,
       log,
     });
-    // The promise covers pools and objectives only when we answer, so a write that would fail open is dropped.
-    if (this.#life.signal.aborted || codes.includes('Unavailable')) return 'Unavailable';
+    if (this.#life.signal.aborted) return 'Unavailable';
     return decision === 'deny' ? codes[0] : 'admitted';
   }
 
@@ -62,10 +73,7 @@ export class Simulation {
         this.store.put(this.#born(object));
       }
     }
-    this.replicas = Array.from(
-      { length: 2 + random.below(2) },
-      () => new SimulatedReplica(this.store, random, weather),
-    );
+    this.replicas = Array.from({ length: 2 + random.below(2) }, (_, position) => this.#start(position));
   }
 
   /** As the API server does it: admit, then commit if the object is unchanged, or else start over. */
@@ -75,8 +83,13 @@ export class Simulation {
     let outcome = 'conflict';
     while (outcome === 'conflict' && performance.now() < deadline) {
       const old = store.find(manifest);
-      const object = old ? { ...old, spec: manifest.spec } : this.#born(manifest);
-      outcome = await random.pick(this.replicas).admit(object, old);
+      const { annotations } = manifest.metadata;
+      const object = old
+        ? { ...old, metadata: { ...old.metadata, annotations }, spec: manifest.spec }
+        : this.#born(manifest);
+      const failsOpen =
+        weather.failOpen && manifest.kind !== 'InferenceIdentityBinding' && random.chance(weather.failOpen);
+      outcome = failsOpen ? 'admitted' : await random.pick(this.replicas).admit(object, old);
       if (outcome !== 'admitted') break;
       const commitDelay = random.chance(weather.faults) ? random.below(33_000) : random.below(30);
       await delay(commitDelay);
@@ -98,11 +111,14 @@ export class Simulation {
     if (random.chance(weather.faults / 2)) {
       const victim = random.below(this.replicas.length);
       this.replicas[victim].crash();
-      return (this.replicas[victim] = new SimulatedReplica(store, random, weather));
+      return (this.replicas[victim] = this.#start(victim));
     }
     if (roll < 0.5) {
       const source = random.chance(0.7) ? onPool(poolName) : { poolRef: undefined };
-      return this.write(binding('ns', name, { ...source, ...container(random.pick(['x', 'x', 'y'])) }));
+      const manifest = binding('ns', name, { ...source, ...container(random.pick(['x', 'x', 'y'])) });
+      return this.write(
+        random.chance(0.25) ? replacing(random.pick(['bystander', 'b0', 'b1', 'b2']), manifest) : manifest,
+      );
     }
     if (roll < 0.7) {
       return this.write(
@@ -118,6 +134,12 @@ export class Simulation {
 
   stop(): void {
     for (const replica of this.replicas) replica.crash();
+  }
+
+  #start(position: number): SimulatedReplica {
+    const replica = new SimulatedReplica(this.store, this.random, this.weather);
+    if (position === 0 && this.weather.onCollision) void replica.lead();
+    return replica;
   }
 
   #born(manifest: any): any {

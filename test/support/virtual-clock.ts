@@ -17,8 +17,9 @@ export async function onVirtualClock<T>(story: () => Promise<T>): Promise<T> {
     schedule({ at: now + Math.max(0, ms), every, fire });
   const clear = (timer: Timer): unknown => timers.includes(timer) && timers.splice(timers.indexOf(timer), 1);
 
-  const real = { setTimeout, setInterval, clearTimeout, clearInterval, performance };
+  const real = { setImmediate, setTimeout, setInterval, clearTimeout, clearInterval, performance };
   Object.assign(globalThis, {
+    setImmediate: (fire: () => void) => start(fire, 0),
     setTimeout: (fire: () => void, ms: number) => start(fire, ms),
     setInterval: (fire: () => void, ms: number) => start(fire, ms, ms),
     clearTimeout: clear,

@@ -5,6 +5,7 @@ resources:
   - ../../base
 # components:
 #   - ../../components/warn-only
+#   - ../../components/fail-closed
 #   - ../../components/cert-manager
 #   - ../../components/prometheus
 #   - ../../components/network-policy

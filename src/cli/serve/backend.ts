@@ -17,6 +17,7 @@ export interface ServeFlags extends PolicyFlags, EnforcementFlags {
   clientCa?: string;
   clientId?: string;
   reconcile: boolean;
+  failClosed?: boolean;
   shutdownDelay?: number;
   logLevel: string;
 }

@@ -40,6 +40,7 @@ function serveOptions(): Option[] {
     new Option('--client-ca <file>', 'demand a client certificate from this CA').argParser(given),
     new Option('--client-id <id>', 'and that it has this common name or SPIFFE ID').argParser(given),
     new Option('--no-reconcile', 'run only the webhook, without the reconciler'),
+    new Option('--fail-closed', 'refuse pools and objectives too when they cannot be judged'),
     new Option(
       '--shutdown-delay <time>',
       'keep serving after SIGTERM (default: 5s, or 0 with --state)',

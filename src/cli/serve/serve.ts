@@ -81,7 +81,13 @@ async function start(runtime: Runtime): Promise<() => Promise<unknown>> {
   const webhook = createWebhook({
     tls: tls.options,
     clientId: flags.clientId,
-    validation: { judge: backend.judge, owner: backend.owner, enforcement: flags.enforcement, log },
+    validation: {
+      judge: backend.judge,
+      owner: backend.owner,
+      enforcement: flags.enforcement,
+      failClosed: flags.failClosed ?? false,
+      log,
+    },
     defaults,
     audit: createAudit(log, metrics),
     isDraining: () => draining.aborted,

@@ -4,7 +4,7 @@ import { BINDINGS } from '../../api/resources.js';
 import { localCredentials } from '../../certs/local.js';
 import { Inventory } from '../../inventory/inventory.js';
 import { take } from '../../inventory/multimap.js';
-import { judge } from '../../rules/judge.js';
+import { judgeWrite } from '../../rules/judge-write.js';
 import { toPolicy } from '../flags.js';
 import { readAllSources } from '../inputs.js';
 import { say } from '../terminal.js';
@@ -21,7 +21,7 @@ export async function stateBackend(path: string, { flags, tls }: Runtime): Promi
   if (!flags.tlsDir) tls.setPair((await localCredentials(CERTS, ['localhost', '127.0.0.1'])).leaf);
   return {
     inventory,
-    judge: ({ item, before }) => judge(item, before, inventory),
+    judge: (write) => judgeWrite(write, inventory),
     owner: flags.reconcile ? { username: undefined } : undefined,
     isReady: () => true,
     onListening: (url) => {

@@ -1,6 +1,7 @@
 import type { BindingSpec, Mode } from '../../api/binding.js';
 import { CODES } from '../../api/codes.js';
 import type { Labels } from '../../api/object.js';
+import { SERVICE_ACCOUNT, valuesOf } from '../../syntax/selector.js';
 import { UNKNOWN_TRUST_DOMAIN } from '../../syntax/spiffe-id.js';
 import type { Binding } from '../objects.js';
 import type { Policy } from '../policy.js';
@@ -17,6 +18,7 @@ export interface Identity extends Targets {
   readonly binding: Binding;
   readonly mode: Mode;
   readonly spiffeId: string | undefined;
+  readonly serviceAccount: string | undefined;
   readonly podLabels: Labels | undefined;
   readonly selectors: readonly string[] | undefined;
   /** Present for a PerObjective binding with sound selectors, even while a reference is missing. */
@@ -92,7 +94,20 @@ function render(binding: Binding, spec: BindingSpec, lookup: Lookup, policy: Pol
   const complete =
     Boolean(spiffeId && selectors && (!objective || objective.found)) &&
     problems.every(({ code }) => !CODES[code].condition);
-  return { binding, mode, objective, pool, spiffeId, podLabels, selectors, selection, problems, complete };
+  const [serviceAccount] = valuesOf(safety ?? [], SERVICE_ACCOUNT);
+  return {
+    binding,
+    mode,
+    objective,
+    pool,
+    spiffeId,
+    serviceAccount,
+    podLabels,
+    selectors,
+    selection,
+    problems,
+    complete,
+  };
 }
 
 function usableLabels(binding: Binding, pool: Targets['pool'], problems: Problem[]): Labels | undefined {
@@ -126,6 +141,7 @@ function unusable(binding: Binding, problems: Problem[]): Identity {
     objective: undefined,
     pool: undefined,
     spiffeId: undefined,
+    serviceAccount: undefined,
     podLabels: undefined,
     selectors: undefined,
     selection: undefined,

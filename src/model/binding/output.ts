@@ -91,3 +91,13 @@ export function selectionKey({ podSelector, workloadSelectorTemplates = [] }: Cl
   const selection = [sortedLabels(podSelector?.matchLabels), workloadSelectorTemplates.toSorted()];
   return hash('sha256', JSON.stringify(selection), 'base64');
 }
+
+/** kleym wrote no namespace selector. The digest in the name tells its objects from ours that have drifted. */
+export function isKleyms({ name, spec, deleting }: ClusterSpiffeId): boolean {
+  return (
+    !deleting &&
+    spec !== undefined &&
+    !spec.namespaceSelector &&
+    name.endsWith(idDigest(spec.spiffeIDTemplate))
+  );
+}

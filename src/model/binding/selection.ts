@@ -63,6 +63,12 @@ export function relate(a: Selection, b: Selection): Relation | undefined {
   return 'PossibleOverlap';
 }
 
+/** Whether a container that matches the one, or the other, is certain to get both identities. */
+export function inConflict(a: Selection | undefined, b: Selection | undefined): boolean {
+  const relation = a && b && relate(a, b);
+  return relation === 'IdentityCollision' || relation === 'IdentityOverlap';
+}
+
 /** `app=vllm,tier=gpu`, as `kubectl get pods -l` takes it. */
 export function describeLabels(selectors: readonly string[]): string {
   const labels = new Set(valuesOf(selectors, POD_LABEL).map((label) => label.replace(':', '=')));

@@ -1,18 +1,21 @@
+import type { Code } from '../../api/codes.js';
+import { REPLACES_ANNOTATION } from '../../api/names.js';
+import type { Change } from '../../inventory/changes.js';
+import { Inventory } from '../../inventory/inventory.js';
 import type { SelectionIndex } from '../../inventory/selection-index.js';
-import type { Identity, Selecting } from '../../model/binding/identity.js';
+import type { Selecting } from '../../model/binding/identity.js';
 import { describeSelection, relate } from '../../model/binding/selection.js';
 import type { Binding } from '../../model/objects.js';
 import type { Policy } from '../../model/policy.js';
 import { describe, names, type Problem } from '../../model/problem.js';
 import { MAX_NAMED, quote } from '../../text/quote.js';
+import { mayWait } from './handover.js';
 
 export const CONFLICT_CODES = ['IdentityCollision', 'IdentityOverlap'] as const;
 export type ConflictCode = (typeof CONFLICT_CODES)[number];
 
-/** One binding, without and with a write. */
-export interface Change {
-  readonly before: Identity | undefined;
-  readonly after: Identity;
+export function isConflictCode(code: Code): boolean {
+  return code === 'IdentityCollision' || code === 'IdentityOverlap' || code === 'VariantReuse';
 }
 
 /** The other bindings that this one collides with, or overlaps without either's consent. */
@@ -33,12 +36,15 @@ export function* conflicting(
 }
 
 /**
- * Whether a write brings a conflict about. One that was stored already blocks nothing, unless the write
- * supplies the missing reference of a binding that duplicates a healthy one, which would revoke both.
+ * Whether a write brings a conflict about. One that was stored already blocks nothing, unless the write ends
+ * a handover early, or supplies the missing reference of a binding that duplicates a healthy one.
  */
-export function isNew(code: ConflictCode, a: Change, b: Change): boolean {
+export function isNew(code: ConflictCode, a: Change, b: Change, inventory: Inventory): boolean {
   if (!a.before?.selection || !b.before?.selection) return true;
   if (relate(a.before.selection, b.before.selection) !== code) return true;
+  if (a.before.binding.replaces !== a.after.binding.replaces && mayWait(a.before, b.before, inventory)) {
+    return true;
+  }
   if (code !== 'IdentityCollision') return false;
   return a.after.complete && b.after.complete && a.before.complete !== b.before.complete;
 }
@@ -67,9 +73,13 @@ export function conflictProblem(
 
 export function collisionMessage({ binding, selection }: Selecting, peers: readonly Binding[]): string {
   const [only] = peers;
-  const others = only && peers.length === 1 ? quote(only.name) : 'the others';
+  const isPair = only && peers.length === 1;
+  const handover =
+    isPair && binding.replaces !== only.key
+      ? ` To take its place, annotate ${quote(binding.name)} with ${quote(`${REPLACES_ANNOTATION}: ${only.name}`)}.`
+      : '';
   return (
     `${describe(binding)} selects the same containers as ${names(peers)} (${describeSelection(selection)}). ` +
-    `Use another container or pool, or delete ${others} first.`
+    `Use another container or pool, or delete ${isPair ? quote(only.name) : 'the others'} first.${handover}`
   );
 }

@@ -1,10 +1,12 @@
+import { unchanged, type Change } from '../../inventory/changes.js';
 import type { Inventory } from '../../inventory/inventory.js';
 import { take } from '../../inventory/multimap.js';
-import { competes, type Selecting } from '../../model/binding/identity.js';
+import { competes, type Identity, type Selecting } from '../../model/binding/identity.js';
 import { describeLabels } from '../../model/binding/selection.js';
 import { describe, names, type Problem } from '../../model/problem.js';
 import { MAX_NAMED, quote } from '../../text/quote.js';
-import { CONFLICT_CODES, conflicting, conflictProblem, isNew, type Change } from './conflicts.js';
+import { CONFLICT_CODES, conflicting, conflictProblem, isNew } from './conflicts.js';
+import { isHandover } from './handover.js';
 
 // The rules that compare a binding with other bindings.
 
@@ -13,10 +15,14 @@ export function conflicts(change: Change, inventory: Inventory): Problem[] {
   if (!competes(after)) return [];
   const problems: Problem[] = [];
   for (const code of CONFLICT_CODES) {
-    const peers = (): Iterable<Selecting> =>
-      conflicting(after, code, inventory.selections(after.binding.namespace));
-    const fresh = take(peers(), MAX_NAMED + 1, (peer) => isNew(code, change, { before: peer, after: peer }));
-    const stored = fresh.length === 0 && change.before ? take(peers(), MAX_NAMED + 1) : [];
+    const peers = (passes: (peer: Change) => boolean): Selecting[] =>
+      take(
+        conflicting(after, code, inventory.selections(after.binding.namespace)),
+        MAX_NAMED + 1,
+        (peer) => !isHandover(change, unchanged(peer), inventory) && passes(unchanged(peer)),
+      );
+    const fresh = peers((peer) => isNew(code, change, peer, inventory));
+    const stored = fresh.length === 0 && change.before ? peers(() => true) : [];
     if (fresh.length > 0) problems.push(conflictProblem(code, after, fresh, inventory.policy));
     if (stored.length > 0) {
       problems.push({ ...conflictProblem(code, after, stored, inventory.policy), severity: 'warning' });
@@ -45,15 +51,25 @@ export function possibleOverlap({ after }: Change, inventory: Inventory): Proble
 const MAX_ID_HOLDERS = 16;
 
 export function duplicateId({ after }: Change, inventory: Inventory): Problem[] {
-  if (!competes(after) || !after.spiffeId) return [];
+  const { binding: ours, spiffeId } = after;
+  if (!spiffeId || ours.deleting) return [];
   const code = 'DuplicateSPIFFEID';
-  const peers = take(inventory.bySpiffeId.get(after.spiffeId), MAX_ID_HOLDERS)
-    .filter(({ selection }) => selection && selection.fingerprint !== after.selection.fingerprint)
+  const peers = take(inventory.bySpiffeId.get(spiffeId), MAX_ID_HOLDERS)
+    .filter((peer) => peer.binding.key !== ours.key && selectOtherContainers(after, peer))
     .map(({ binding }) => binding)
-    .filter(({ key, allow }) => key !== after.binding.key && !allow.includes(code));
+    .filter(
+      ({ key, allow, replaces }) => !allow.includes(code) && key !== ours.replaces && replaces !== ours.key,
+    );
   if (peers.length === 0) return [];
   const message =
-    `${describe(after.binding)} gives ${quote(after.spiffeId)} to other containers than ${names(peers)} does, ` +
+    `${describe(ours)} gives ${quote(spiffeId)} to other containers than ${names(peers)} does, ` +
     'so no one can tell them apart. Use another objective, or set spec.spiffeIDTemplate.';
   return [{ code, message, related: peers.slice(0, MAX_NAMED) }];
+}
+
+function selectOtherContainers(a: Identity, b: Identity): boolean {
+  const containersOf = ({ selection, selectors }: Identity): string | undefined =>
+    selection?.fingerprint ?? selectors?.join('\n');
+  const [ours, theirs] = [containersOf(a), containersOf(b)];
+  return ours !== undefined && theirs !== undefined && ours !== theirs;
 }

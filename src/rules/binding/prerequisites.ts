@@ -1,9 +1,9 @@
 import { CLUSTER_SPIFFE_IDS } from '../../api/resources.js';
+import type { Change } from '../../inventory/changes.js';
 import type { Inventory } from '../../inventory/inventory.js';
 import type { Identity } from '../../model/binding/identity.js';
 import { describe, type Problem } from '../../model/problem.js';
 import { quote } from '../../text/quote.js';
-import type { Change } from './conflicts.js';
 
 // The rules about what must exist around a binding. They only warn, because GitOps applies in any order.
 

@@ -1,10 +1,10 @@
+import type { Change } from '../../inventory/changes.js';
 import type { Inventory } from '../../inventory/inventory.js';
 import { take } from '../../inventory/multimap.js';
 import { registrationOf, shareController } from '../../model/clusterspiffeid/registration.js';
 import type { Problem } from '../../model/problem.js';
 import { impersonationProblem } from '../clusterspiffeid/id.js';
 import { pairMessage, relatePair } from '../clusterspiffeid/pairs.js';
-import type { Change } from './conflicts.js';
 
 // A hand-made ClusterSPIFFEID that came first earns the binding a warning: the tenant cannot remove it.
 

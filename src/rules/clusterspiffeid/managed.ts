@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { OWNERSHIP_LABELS } from '../../api/names.js';
-import type { KubeObject } from '../../api/object.js';
-import { bindingKeyOf } from '../../model/binding/output.js';
+import { keyOf, type KubeObject } from '../../api/object.js';
+import { Inventory } from '../../inventory/inventory.js';
+import { isRendered } from '../../model/binding/identity.js';
+import { bindingKeyOf, outputSpec } from '../../model/binding/output.js';
 import type { ClusterSpiffeId } from '../../model/objects.js';
 import { describe, type Problem } from '../../model/problem.js';
 import { quote } from '../../text/quote.js';
@@ -18,14 +20,29 @@ export function managedResource(
   before: ClusterSpiffeId | undefined,
   ownershipChanged: boolean,
 ): Problem[] {
-  const code = 'ManagedResource';
   if (before?.owner !== undefined && (ownershipChanged || !isDeepStrictEqual(item.spec, before.spec))) {
     const message = `${describe(item)} is generated from binding ${quote(bindingKeyOf(before))}. Edit the binding instead.`;
-    return [{ code, message }];
+    return [{ code: 'ManagedResource', message }];
   }
-  if (!ownershipChanged) return [];
+  return ownershipChanged ? [setsLabels(item)] : [];
+}
+
+/** A backup holds our outputs too. The reconciler removes one whose binding never follows. */
+export function restoredOutput(item: ClusterSpiffeId, inventory: Inventory): Problem[] {
+  const [namespace = '', name = ''] = inventory.ownerOf(item).split('/');
+  if (!namespace || !name || !item.spec) return [setsLabels(item)];
+  const identity = inventory.identities.get(keyOf(namespace, name));
+  if (!identity) return [];
+  if (isRendered(identity) && isDeepStrictEqual(item.spec, outputSpec(identity, inventory.policy))) return [];
+  const message =
+    `${describe(item)} has the ownership labels of ${describe(identity.binding)}, but is not what that binding ` +
+    'compiles to. Leave it out, and svidgate will generate it.';
+  return [{ code: 'ManagedResource', message, related: [identity.binding] }];
+}
+
+function setsLabels(item: ClusterSpiffeId): Problem {
   const message =
     `${describe(item)} sets the kleym.sonda.red ownership labels, which mark what svidgate generates and ` +
     'deletes. Leave them out, or create a binding.';
-  return [{ code, message }];
+  return { code: 'ManagedResource', message };
 }

@@ -181,6 +181,7 @@ it('an internal error refuses a binding, and lets other kinds pass with a warnin
     validate(review(object).request, 1000, {
       judge,
       enforcement: 'deny',
+      failClosed: false,
       owner: undefined,
       log: pino({ enabled: false }),
     });

@@ -1,26 +1,10 @@
 import { expect, it } from 'vitest';
-import { outputName, toOutput } from '../../../src/model/binding/output.js';
 import { nextSteps } from '../../../src/reconciler/steps.js';
 import { peersToWake } from '../../../src/reconciler/wake.js';
-import { inventoryOf, item } from '../../support/items.js';
-import { binding, bound, container, onPool, pool } from '../../support/objects.js';
+import { inventoryOf, item, withOutputs } from '../../support/items.js';
+import { binding, bound, container, onPool, pool, replacing } from '../../support/objects.js';
 
-/** An inventory in which every binding has its output. */
-function issued(...objects) {
-  const inventory = inventoryOf([pool('llm', 'vllm'), ...objects]);
-  for (const identity of inventory.identities.values() as Iterable<any>) {
-    inventory.put(
-      item(
-        toOutput(
-          identity,
-          outputName(identity, () => false),
-          inventory.policy,
-        ),
-      ),
-    );
-  }
-  return inventory;
-}
+const issued = (...objects) => withOutputs(inventoryOf([pool('llm', 'vllm'), ...objects]));
 const steps = (inventory, name) =>
   nextSteps(`llm/${name}`, inventory, new Date(0))
     .map(({ type }) => type)
@@ -101,4 +85,47 @@ it("says that an output in the way is kleym's, and may have to be deleted", () =
   expect(JSON.stringify(nextSteps('llm/new', inventory, new Date(0)))).toMatch(
     /WaitingForCleanup.*kleym's ClusterSPIFFEID .* is still on these containers. If it stays, for a TakeoverMismatch, delete it/,
   );
+});
+
+it("keeps a deleted binding's output until its successor has one for the same ID", () => {
+  const inventory = issued(...bound('llm', 'old'));
+  inventory.put(item(replacing('old', binding('llm', 'new', { objectiveRef: { name: 'old' } }))));
+  expect([steps(inventory, 'old'), steps(inventory, 'new')]).toEqual([['report'], ['report']]);
+  inventory.remove(item(binding('llm', 'old')));
+  expect([steps(inventory, 'old'), steps(inventory, 'new')]).toEqual([
+    ['confirm', 'wait'],
+    ['issue', 'report'],
+  ]);
+  expect(steps(withOutputs(inventory), 'old')).toEqual(['confirm', 'revoke']);
+});
+
+it('lets a successor with another ID follow the output that it replaces', () => {
+  const inventory = issued(...bound('llm', 'old'));
+  inventory.putAll([bound('llm', 'new')[0], replacing('old', binding('llm', 'new'))].map(item));
+  inventory.remove(item(binding('llm', 'old')));
+  expect([steps(inventory, 'old'), steps(inventory, 'new')]).toEqual([
+    ['confirm', 'revoke'],
+    ['report', 'wait'],
+  ]);
+});
+
+it('lets two bindings that trade whole specs both issue first', () => {
+  const inventory = issued(...bound('llm', 'a', container('x')), ...bound('llm', 'b', container('y')));
+  const takes = (name, other, value) =>
+    item(replacing(other, binding('llm', name, { objectiveRef: { name: other }, ...container(value) })));
+  inventory.putAll([takes('a', 'b', 'y'), takes('b', 'a', 'x')]);
+  for (const name of 'ab') expect(steps(inventory, name)).toEqual(['confirm', 'issue', 'report', 'wait']);
+});
+
+it("issues an incumbent's new ID before it revokes the old, so that it stays the incumbent", () => {
+  const inventory = withOutputs(
+    inventoryOf([pool('llm', 'vllm'), ...bound('llm', 'a')], { onCollision: 'keep-incumbent' }),
+  );
+  inventory.putAll(
+    [...bound('llm', 'b'), binding('llm', 'a', { spiffeIDTemplate: 'spiffe://example.org/ns/llm/new' })].map(
+      item,
+    ),
+  );
+  expect(steps(inventory, 'a')).toEqual(['confirm', 'issue', 'revoke', 'report']);
+  expect(steps(inventory, 'b')).toEqual(['confirm', 'report']);
 });

@@ -31,7 +31,7 @@ describe('a binding', () => {
       code: 'IdentityCollision',
       severity: 'error',
       message:
-        'binding "llm/chat-v2" selects the same containers as "llm/chat" (pods app=vllm, service account vllm, container name "server"). Use another container or pool, or delete "chat" first.',
+        'binding "llm/chat-v2" selects the same containers as "llm/chat" (pods app=vllm, service account vllm, container name "server"). Use another container or pool, or delete "chat" first. To take its place, annotate "chat-v2" with "svidgate/replaces: chat".',
       object: { kind: 'InferenceIdentityBinding', namespace: 'llm', name: 'chat-v2' },
       related: [{ kind: 'InferenceIdentityBinding', namespace: 'llm', name: 'chat' }],
     });

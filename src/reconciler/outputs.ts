@@ -1,0 +1,107 @@
+import { isDeepStrictEqual } from 'node:util';
+import { CLUSTER_SPIFFE_IDS } from '../api/resources.js';
+import { dependenciesOf } from '../inventory/dependencies.js';
+import { Inventory } from '../inventory/inventory.js';
+import { Issuance } from '../inventory/issuance.js';
+import { take } from '../inventory/multimap.js';
+import { competes, isRendered, type Identity, type Rendered } from '../model/binding/identity.js';
+import { isKleyms, outputName, outputSpec, selectionKey, toOutput } from '../model/binding/output.js';
+import type { ClusterSpiffeId } from '../model/objects.js';
+import { describe } from '../model/problem.js';
+import { collisionOf, type Failure } from './assessment.js';
+import type { Step } from './step.js';
+
+// The steps that write and remove a binding's ClusterSPIFFEIDs.
+
+export function issue(
+  identity: Rendered,
+  outputs: ClusterSpiffeId[],
+  inventory: Inventory,
+): { steps: Step[]; failure?: Failure } {
+  const isOthers = (name: string): boolean =>
+    inventory.lookup(CLUSTER_SPIFFE_IDS, name) !== undefined && !outputs.some((each) => each.name === name);
+  const name = outputName(identity, isOthers);
+  // An output keeps its name, and so its uid, for as long as its ID stands.
+  const current =
+    outputs.find((each) => !each.deleting && each.name === name) ??
+    outputs.find((each) => issues(each, identity.spiffeId));
+  const output = toOutput(identity, current?.name ?? name, inventory.policy);
+  const stale = outputs.filter((each) => each !== current);
+  if (current && isDeepStrictEqual(current.spec, output.spec)) return { steps: revoke(stale) };
+
+  const write: Step = { type: 'issue', output, over: current };
+  // The incumbent of a collision is one only for as long as it has an output.
+  if (competes(identity) && collisionOf(identity, inventory)) return { steps: [write, ...revoke(stale)] };
+
+  const selection = selectionKey(output.spec);
+  const obstacle =
+    stale.find(({ deleting }) => deleting) ?? predecessorOf(identity, selection, current, inventory);
+  if (!obstacle) return { steps: [...revoke(stale), write] };
+  // An output on containers that we no longer select goes now, or two bindings that swap would wait forever.
+  const staysPut = current?.spec && selectionKey(current.spec) === selection;
+  const message = isKleyms(obstacle)
+    ? `kleym's ${describe(obstacle)} is still on these containers. If it stays, for a TakeoverMismatch, delete it.`
+    : `${describe(obstacle)} is being removed, and this binding's identity follows it.`;
+  return { steps: revoke(staysPut ? stale : outputs), failure: { reason: 'WaitingForCleanup', message } };
+}
+
+/** Another binding's output that is still on our containers. */
+function predecessorOf(
+  identity: Rendered,
+  selection: string,
+  current: ClusterSpiffeId | undefined,
+  inventory: Inventory,
+): ClusterSpiffeId | undefined {
+  if (!identity.selection) return undefined;
+  const [predecessor] = take(inventory.outputsBySelection.get(selection), 1, (output) => {
+    const key = inventory.ownerOf(output);
+    const owner = inventory.identities.get(key);
+    if (owner === identity) return false;
+    // In a handover, a moment with both outputs is better than a moment without this ID.
+    const isHandover = identity.binding.replaces === key || owner?.binding.replaces === identity.binding.key;
+    if (isHandover && (current || issues(output, identity.spiffeId))) return false;
+    if (!owner || !isRendered(owner) || owner.binding.deleting) return true;
+    // Equal selectors under another fingerprint are an overlap, and that output is there to stay.
+    const isConflicting = competes(owner) && owner.selection.fingerprint === identity.selection?.fingerprint;
+    return isConflicting || selectionKey(outputSpec(owner, inventory.policy)) !== selection;
+  });
+  return predecessor;
+}
+
+export function revoke(outputs: readonly ClusterSpiffeId[]): Step[] {
+  const present = outputs.filter(({ deleting }) => !deleting);
+  return present.length > 0 ? [{ type: 'revoke', outputs: present }] : [];
+}
+
+/** An output whose ID a successor takes over stays until the successor has its own. */
+export function withoutGap(steps: Step[], successors: readonly Identity[], inventory: Inventory): Step[] {
+  if (successors.length === 0 || !steps.some(({ type }) => type === 'revoke')) return steps;
+  const issuance = new Issuance(inventory);
+  const awaited = successors
+    .filter((each) => issuance.isIssued(each))
+    .filter(
+      ({ binding, spiffeId }) => !inventory.outputsOf(binding).some((output) => issues(output, spiffeId)),
+    );
+  const isNeeded = (output: ClusterSpiffeId): boolean =>
+    awaited.some(({ spiffeId }) => issues(output, spiffeId));
+
+  const addresses = dependenciesOf(
+    successors.map(({ binding }) => binding),
+    inventory,
+  );
+  const rest: Step[] = [];
+  let waits = false;
+  for (const step of steps) {
+    if (step.type === 'confirm') addresses.push(...step.addresses);
+    else if (step.type !== 'revoke') rest.push(step);
+    else {
+      rest.push(...revoke(step.outputs.filter((output) => !isNeeded(output))));
+      waits ||= step.outputs.some(isNeeded);
+    }
+  }
+  return [{ type: 'confirm', addresses }, ...rest, ...(waits ? [{ type: 'wait' } as const] : [])];
+}
+
+function issues({ spec, deleting }: ClusterSpiffeId, spiffeId: string): boolean {
+  return !deleting && spec?.spiffeIDTemplate === spiffeId;
+}
