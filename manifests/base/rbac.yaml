@@ -31,6 +31,20 @@ rules:
     resources: [zerotrustworkloadidentitymanagers]
     resourceNames: [cluster]
     verbs: [get]
+  - apiGroups: [apiextensions.k8s.io]
+    resources: [customresourcedefinitions]
+    resourceNames:
+      - inferenceidentitybindings.kleym.sonda.red
+      - inferencepools.inference.networking.k8s.io
+      - inferencepools.inference.networking.x-k8s.io
+      - inferenceobjectives.inference.networking.k8s.io
+      - inferenceobjectives.inference.networking.x-k8s.io
+      - inferenceobjectives.llm-d.ai
+      - clusterspiffeids.spire.spiffe.io
+    verbs: [get] # to tell a CRD that serves no version from one that is gone
+  - apiGroups: ['']
+    resources: [pods]
+    verbs: [list] # to recognise a pod that calls directly, and to warn of IdentityLost
   - apiGroups: ['']
     resources: [namespaces]
     verbs: [get] # so that one that is being deleted is never held up

@@ -33,17 +33,9 @@ webhooks:
     sideEffects: NoneOnDryRun
     timeoutSeconds: 5
     rules:
-      - apiGroups: [inference.networking.k8s.io]
-        apiVersions: [v1]
+      - apiGroups: [inference.networking.k8s.io, inference.networking.x-k8s.io, llm-d.ai]
+        apiVersions: ['*']
         resources: [inferencepools, inferenceobjectives]
-        operations: [CREATE, UPDATE]
-      - apiGroups: [inference.networking.x-k8s.io]
-        apiVersions: [v1alpha2]
-        resources: [inferencepools, inferenceobjectives]
-        operations: [CREATE, UPDATE]
-      - apiGroups: [llm-d.ai]
-        apiVersions: [v1alpha2]
-        resources: [inferenceobjectives]
         operations: [CREATE, UPDATE]
     matchConditions:
       - name: selector-or-pool-changes

@@ -1,3 +1,4 @@
+import { CODES, isCode } from '../api/codes.js';
 import type { Refusal } from '../api/refusal.js';
 import { isError } from '../rules/finding.js';
 import type { Verdict } from '../rules/judge.js';
@@ -49,6 +50,22 @@ export function fromRefusal({ code, message }: Refusal): Decision {
 export function soften(decision: Decision, as: 'allow' | 'warn'): Decision {
   if (decision.decision !== 'deny') return decision;
   return { ...decision, decision: as, errors: [], warnings: [...decision.errors, ...decision.warnings] };
+}
+
+const TAKEN_FOR_A_POD =
+  'svidgate took this caller for a pod, and judged a dry run. If it is the API server, add its namespace to --trusted-namespaces.';
+
+/** For a caller who may not learn what else is stored. */
+export function withoutNames({ fingerprint: _fingerprint, ...decision }: Decision): Decision {
+  const summarise = (message: string): string => {
+    const code = message.slice(0, message.indexOf(':'));
+    return isCode(code) ? `${code}: ${CODES[code].summary}.` : message;
+  };
+  return {
+    ...decision,
+    errors: decision.errors.map(summarise),
+    warnings: [TAKEN_FOR_A_POD, ...decision.warnings.map(summarise)],
+  };
 }
 
 export function toResponse(

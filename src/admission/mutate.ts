@@ -1,6 +1,6 @@
-import { isDeepStrictEqual } from 'node:util';
 import { DEFAULT_CONTAINER_TYPE, DEFAULT_MODE } from '../api/binding.js';
 import { FINALIZER } from '../api/names.js';
+import { isSameJson } from '../api/object.js';
 import { BINDINGS, CLUSTER_SPIFFE_IDS, findInput } from '../api/resources.js';
 import { readItem, type Binding } from '../model/objects.js';
 import type { AdmissionRequest, AdmissionResponse } from './review.js';
@@ -39,7 +39,7 @@ function additionsTo(
   if (resource !== BINDINGS && resource !== CLUSTER_SPIFFE_IDS) return [];
   if (operation !== 'CREATE' && operation !== 'UPDATE') return [];
   // A default would turn a harmless update of a broken object into a change of its spec, which is denied.
-  if (operation === 'UPDATE' && isDeepStrictEqual(object?.spec, oldObject?.spec)) return [];
+  if (operation === 'UPDATE' && isSameJson(object?.spec, oldObject?.spec)) return [];
 
   const item = readItem(resource, object);
   if (item.kind === 'InferenceIdentityBinding') return bindingAdditions(item, defaults);

@@ -7,7 +7,7 @@ const KIND = 'AdmissionReview';
 
 export interface AdmissionRequest {
   uid: string;
-  kind: { group?: string; kind: string };
+  kind: { group?: string; version?: string; kind: string };
   operation: 'CREATE' | 'UPDATE' | 'DELETE' | 'CONNECT';
   name?: string;
   namespace?: string;
@@ -39,7 +39,11 @@ const validate = validator({
       required: ['uid', 'kind', 'operation'],
       properties: {
         uid: STRING,
-        kind: { type: 'object', required: ['kind'], properties: { group: STRING, kind: STRING } },
+        kind: {
+          type: 'object',
+          required: ['kind'],
+          properties: { group: STRING, version: STRING, kind: STRING },
+        },
         operation: { type: 'string', enum: ['CREATE', 'UPDATE', 'DELETE', 'CONNECT'] },
         name: STRING,
         namespace: STRING,

@@ -1,5 +1,5 @@
 import type { Server } from 'node:https';
-import type { SecureContextOptions, TLSSocket } from 'node:tls';
+import type { SecureContextOptions } from 'node:tls';
 import {
   fastify,
   type FastifyError,
@@ -8,8 +8,9 @@ import {
   type FastifyRequest,
 } from 'fastify';
 import type { Audit } from './audit.js';
-import { isCaller } from './callers.js';
-import { toResponse } from './decision.js';
+import type { Caller } from './callers.js';
+import { toResponse, withoutNames } from './decision.js';
+import { demandClientId, identifyCallers } from './guards.js';
 import { mutate, type Defaults } from './mutate.js';
 import { readReview, toReview, type AdmissionRequest, type AdmissionResponse } from './review.js';
 import { validate, type ValidateOptions } from './validate.js';
@@ -21,7 +22,9 @@ export interface WebhookOptions {
   validation: ValidateOptions;
   defaults: Defaults;
   audit: Audit;
-  isDraining: () => boolean;
+  identify: (address: string) => Caller | Promise<Caller>;
+  /** False while it drains, or is not connected to the API server. */
+  isReady: () => boolean;
 }
 
 /** A review carries the object twice, and the API server accepts 3 MiB for each. */
@@ -30,7 +33,7 @@ const BODY_LIMIT = 8 * 1024 * 1024;
 const KEEP_ALIVE_MS = 120_000;
 
 export function createWebhook(options: WebhookOptions): FastifyInstance<Server> {
-  const { tls, clientId, validation, defaults, audit, isDraining } = options;
+  const { tls, clientId, validation, defaults, audit, isReady } = options;
   const app = fastify({
     https: { ...tls, requestCert: tls.ca !== undefined, rejectUnauthorized: true },
     bodyLimit: BODY_LIMIT,
@@ -42,36 +45,36 @@ export function createWebhook(options: WebhookOptions): FastifyInstance<Server> 
     onConstructorPoisoning: 'ignore',
   });
 
-  if (clientId !== undefined) {
-    const known = new WeakSet<TLSSocket>();
-    app.addHook('onRequest', (request, reply, next) => {
-      const socket = request.socket as TLSSocket;
-      if (known.has(socket) || isCaller(socket.getPeerX509Certificate(), clientId)) {
-        known.add(socket);
-        return next();
-      }
-      void reply.code(403).send({ error: 'the client certificate does not match --client-id' });
-    });
-  }
+  if (clientId !== undefined) demandClientId(app, clientId);
+  identifyCallers(app, options.identify);
 
-  type Handler = (request: AdmissionRequest, url: string) => AdmissionResponse | Promise<AdmissionResponse>;
+  // The API server keeps calling over a pooled connection, whatever the Service's endpoints say by now.
+  app.addHook('onSend', (_request, reply, payload, next) => {
+    if (!isReady()) void reply.header('connection', 'close');
+    next(null, payload);
+  });
+
+  type Handler = (
+    review: AdmissionRequest,
+    request: FastifyRequest,
+    reply: FastifyReply,
+  ) => AdmissionResponse | Promise<AdmissionResponse>;
   function route(path: string, handle: Handler): void {
-    app.post(path, async ({ body, url }: FastifyRequest, reply: FastifyReply) => {
-      const request = readReview(body);
-      if (typeof request === 'string') return reply.code(400).send({ error: request });
-      const response = await handle(request, url);
-      // Moves the API server's pooled connections to other replicas while we still answer.
-      if (isDraining()) void reply.header('connection', 'close');
-      return toReview({ response });
+    app.post(path, async (request: FastifyRequest, reply: FastifyReply) => {
+      const review = readReview(request.body);
+      if (typeof review === 'string') return reply.code(400).send({ error: review });
+      return toReview({ response: await handle(review, request, reply) });
     });
   }
 
-  route('/mutate', (request) => mutate(request, defaults));
-  route('/validate', async (request, url) => {
+  route('/mutate', (review) => mutate(review, defaults));
+  route('/validate', async (review, { url, caller }, reply) => {
     const began = performance.now();
-    const decision = await validate(request, budgetOf(url), validation);
-    await audit(request, decision, performance.now() - began);
-    return toResponse(request.uid, decision);
+    const decision = await validate(review, { caller, budgetMs: budgetOf(url) }, validation);
+    await audit(review, caller, decision, performance.now() - began);
+    // Another replica may do better with the retry.
+    if (decision.codes.includes('Unavailable')) void reply.header('connection', 'close');
+    return toResponse(review.uid, caller.pod ? withoutNames(decision) : decision);
   });
 
   app.setErrorHandler((error: FastifyError, _request, reply) => {

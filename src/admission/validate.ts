@@ -1,14 +1,15 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
+import { isRecord, isSameJson, type KubeObject } from '../api/object.js';
 import { Refusal, unavailable } from '../api/refusal.js';
 import { BINDINGS, findInput, SELECTING, type Resource } from '../api/resources.js';
-import type { Submission } from '../ledger/admit.js';
-import { readItem, type Binding, type ClusterSpiffeId, type Item } from '../model/objects.js';
+import type { Submission } from '../ledger/submission.js';
+import { hasKnownFields, readItem, type Binding, type ClusterSpiffeId, type Item } from '../model/objects.js';
 import { changesOwnership, managedResource } from '../rules/clusterspiffeid/managed.js';
 import { toFindings } from '../rules/finding.js';
 import type { Write } from '../rules/judge-write.js';
 import type { Verdict } from '../rules/judge.js';
 import { quote } from '../text/quote.js';
+import type { Caller } from './callers.js';
 import { ALLOW, fromRefusal, fromVerdict, soften, type Decision } from './decision.js';
 import type { AdmissionRequest } from './review.js';
 
@@ -23,10 +24,16 @@ export interface ValidateOptions {
   log: Logger;
 }
 
+/** How a review reached us. */
+export interface Delivery {
+  caller: Caller;
+  budgetMs: number;
+}
+
 /** Decides one request. It never throws. */
 export async function validate(
   request: AdmissionRequest,
-  budgetMs: number,
+  delivery: Delivery,
   validation: ValidateOptions,
 ): Promise<Decision> {
   if (request.operation === 'CONNECT') return ALLOW;
@@ -35,17 +42,27 @@ export async function validate(
     return { ...ALLOW, warnings: [`svidgate has no rules for the kind ${quote(request.kind.kind)}`] };
   }
 
+  const { version = resource.version } = request.kind;
+  if (
+    version !== resource.version &&
+    !hasKnownFields(readItem(resource, request.object ?? request.oldObject))
+  ) {
+    return { ...ALLOW, warnings: [`svidgate cannot read version ${quote(version)} of ${resource.name}`] };
+  }
+
   let decision: Decision;
   try {
-    decision = fromVerdict(await verdictOn(request, resource, budgetMs, validation));
+    decision = fromVerdict(await verdictOn(request, resource, delivery, validation));
   } catch (error) {
     if (!(error instanceof Refusal)) validation.log.error({ err: error, uid: request.uid }, 'internal error');
     const refusal = error instanceof Refusal ? error : unavailable('internal error');
     decision = fromRefusal(refusal);
-    if (refusal.code === 'Unavailable' && failsOpen(request, resource, validation)) {
+    if (refusal.mayFailOpen && failsOpen(request, resource, validation)) {
       return soften(decision, 'allow');
     }
   }
+  // Whether its namespace is being deleted was not looked up.
+  if (delivery.caller.pod && request.operation === 'DELETE') return soften(decision, 'allow');
   return validation.enforcement === 'warn' ? soften(decision, 'warn') : decision;
 }
 
@@ -63,7 +80,7 @@ const CLEAN: Verdict = { findings: [] };
 function verdictOn(
   request: AdmissionRequest,
   resource: Resource,
-  budgetMs: number,
+  { caller, budgetMs }: Delivery,
   validation: ValidateOptions,
 ): Verdict | Promise<Verdict> {
   const object = request.object ?? undefined;
@@ -75,6 +92,9 @@ function verdictOn(
         ...write,
         isUnenforced: validation.enforcement === 'warn',
         dryRun: request.dryRun ?? false,
+        isApply: isApply(object),
+        peer: caller.address,
+        isUntrusted: caller.pod !== undefined,
         failsOpen: failsOpen(request, resource, validation),
       },
       budgetMs,
@@ -96,11 +116,17 @@ function verdictOn(
     if (problems.length > 0) return { findings: toFindings(item, problems) };
   }
   // So that a broken object can always be relabelled, or have its finalizer removed.
-  const keepsSpec = before && isDeepStrictEqual(item.spec ?? object?.spec, before.spec ?? old?.spec);
+  const keepsSpec = before && isSameJson(item.spec ?? object?.spec, before.spec ?? old?.spec);
   return keepsSpec && !endsHandover(item, before) ? CLEAN : submit({ item, before });
 }
 
 function endsHandover(item: Item, before: Item): boolean {
   const { replaces } = before as Binding;
   return item.spec !== undefined && replaces !== undefined && replaces !== (item as Binding).replaces;
+}
+
+/** The review's options look like those of a plain create. Only the field managers tell. */
+function isApply(object: Partial<KubeObject> | undefined): boolean {
+  const managers: unknown = object?.metadata?.managedFields;
+  return Array.isArray(managers) && managers.some((each) => isRecord(each) && each.operation === 'Apply');
 }

@@ -33,6 +33,7 @@ export const CODES = {
   TargetObjectiveNotFound: warning('The objective does not exist', 'InvalidRef'),
   InferencePoolCRDMissing: warning('The InferencePool CRD is not installed', 'InvalidRef'),
   InferenceObjectiveCRDMissing: warning('The InferenceObjective CRD is not installed', 'InvalidRef'),
+  UnreadableAPIVersion: warning('A CRD serves no version that svidgate can read'),
   InvalidPoolRef: error('The pool reference cannot be followed', 'InvalidRef'),
   InvalidObjectiveRef: error('The objective reference cannot be followed', 'InvalidRef'),
   InvalidPoolSelector: error("The pool's selector cannot become SPIRE selectors", 'UnsafeSelector'),

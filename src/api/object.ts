@@ -13,6 +13,7 @@ export interface Metadata {
   labels?: Labels;
   annotations?: Record<string, string>;
   finalizers?: string[];
+  managedFields?: { operation: string }[];
 }
 
 export interface KubeObject {
@@ -47,4 +48,22 @@ export function isNewer(version: string, than: string): boolean {
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Without recursion, since a user's JSON can be nested deeper than the stack. */
+export function isSameJson(a: unknown, b: unknown): boolean {
+  const pairs: [unknown, unknown][] = [[a, b]];
+  for (const [ours, theirs] of pairs) {
+    if (ours === theirs) continue;
+    if (typeof ours !== 'object' || typeof theirs !== 'object' || !ours || !theirs) return false;
+    const keys = Object.keys(ours);
+    if (Array.isArray(ours) !== Array.isArray(theirs) || keys.length !== Object.keys(theirs).length) {
+      return false;
+    }
+    for (const key of keys) {
+      if (!Object.hasOwn(theirs, key)) return false;
+      pairs.push([Reflect.get(ours, key), Reflect.get(theirs, key)]);
+    }
+  }
+  return true;
 }

@@ -7,6 +7,8 @@ export class Refusal extends Error {
   constructor(
     readonly code: RefusalCode,
     message: string,
+    /** Whether a kind that fails open may pass all the same. */
+    readonly mayFailOpen: boolean = code === 'Unavailable',
   ) {
     super(message);
   }

@@ -42,10 +42,14 @@ export const SELECTING: readonly Resource[] = [...POOLS, ...OBJECTIVES, BINDINGS
 /** Everything the rules read. */
 export const INPUTS: readonly Resource[] = [...SELECTING, CLUSTER_SPIFFE_IDS, FEDERATIONS];
 
+/** Inputs that only add warnings, so that we do without the right to read them. */
+export const OPTIONAL_INPUTS: readonly Resource[] = [FEDERATIONS];
+
 export function findInput(group: string, kind: string): Resource | undefined {
   return INPUTS.find((resource) => resource.kind === kind && resource.group === group);
 }
 
+export const CRDS = define('apiextensions.k8s.io/v1', 'CustomResourceDefinition', 'Cluster');
 export const EVENTS = define('v1', 'Event', 'Namespaced');
 export const NAMESPACES = define('v1', 'Namespace', 'Cluster');
 export const PODS = define('v1', 'Pod', 'Namespaced');
@@ -61,3 +65,6 @@ export const OPENSHIFT_MANAGERS = define(
   'ZeroTrustWorkloadIdentityManager',
   'Cluster',
 );
+
+/** `unreadable`: its objects may well exist, but not in a version that we can read. */
+export type Availability = 'served' | 'missing' | 'unreadable';

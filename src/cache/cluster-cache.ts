@@ -1,33 +1,38 @@
 import type { Logger } from 'pino';
 import { isNewer, type Address, type KubeObject } from '../api/object.js';
-import { BINDINGS, FEDERATIONS, INPUTS, NAMESPACES, SELECTING, type Resource } from '../api/resources.js';
+import { BINDINGS, INPUTS, NAMESPACES, OPTIONAL_INPUTS, SELECTING, type Resource } from '../api/resources.js';
 import type { Inventory } from '../inventory/inventory.js';
 import { pause } from '../kube/async.js';
 import type { KubeClient } from '../kube/client.js';
-import { Reflector, type Store } from '../kube/reflector.js';
+import { Reflector, type Source, type Store } from '../kube/reflector.js';
 import { readItem, type Item } from '../model/objects.js';
+import { discover } from './discovery.js';
 
 /** A resource version for each resource, by its name. */
 export type MinVersions = Readonly<Record<string, string>>;
 
 /** Far more than can be created and deleted while one intent is listed. */
-const MAX_TOMBSTONES = 10_000;
+const MAX_REMEMBERED = 10_000;
 
 /** Feeds the inventory from the cluster, and lets its users wait until it shows what they know has happened. */
 export class ClusterCache {
   readonly reflectors: ReadonlyMap<Resource, Reflector>;
   readonly #tombstones = new Set<string>();
   /** Minimum versions that a list has answered without reaching, such as those from before a restored backup. */
-  readonly #excused = new Map<Resource, string>();
+  readonly #unreachable = new Set<string>();
 
   constructor(
     private readonly client: KubeClient,
     readonly inventory: Inventory,
-    log: Logger,
+    private readonly log: Logger,
   ) {
     this.reflectors = new Map(
       INPUTS.map((resource) => {
-        const source = { resource, optional: resource === FEDERATIONS };
+        const source: Source = {
+          resource,
+          optional: OPTIONAL_INPUTS.includes(resource),
+          discover: (signal) => discover(client, resource, signal),
+        };
         return [resource, new Reflector(client, source, this.#store(resource), log)];
       }),
     );
@@ -65,9 +70,14 @@ export class ClusterCache {
 
   async reach(resource: Resource, version: string | undefined, signal: AbortSignal): Promise<void> {
     const reflector = this.#reflector(resource);
-    if (!version || this.#excused.get(resource) === version) return;
+    if (!version || this.#unreachable.has(`${resource.name} ${version}`)) return;
     await reflector.until(() => reflector.hasReached(version), signal);
-    if (!reflector.hasReached(version)) this.#excused.set(resource, version);
+    if (!reflector.hasReached(version)) remember(this.#unreachable, `${resource.name} ${version}`);
+  }
+
+  /** Whether a list has shown that these versions are not from this cluster's history. */
+  isUnreachable(minVersions: MinVersions): boolean {
+    return Object.entries(minVersions).some(([name, version]) => this.#unreachable.has(`${name} ${version}`));
   }
 
   /** Reads the objects live, and waits until the inventory is at least that current about each. */
@@ -92,9 +102,9 @@ export class ClusterCache {
     return !namespace || namespace.metadata.deletionTimestamp !== undefined;
   }
 
-  /** Lists everything that selects containers again, for when we do not know what to ask about. */
+  /** Lists everything again, for when we do not know what to ask about. */
   async resync(signal: AbortSignal): Promise<void> {
-    await Promise.all(SELECTING.map((resource) => this.#reflector(resource).relist(signal)));
+    await Promise.all(INPUTS.map((resource) => this.#reflector(resource).relist(signal)));
   }
 
   /** Whether the inventory shows that a write was stored, or can no longer be. `replaces` is absent for a create. */
@@ -113,27 +123,30 @@ export class ClusterCache {
     const items = this.inventory.items(resource);
     return {
       keys: () => items.keys(),
-      listed: (served) => this.inventory.setServed(resource, served),
+      listed: (availability) => {
+        if (availability === 'unreadable' && !this.inventory.isUnreadable(resource)) {
+          this.log.error({ resource: resource.name }, 'no version is served that svidgate can read');
+        }
+        this.inventory.setAvailability(resource, availability);
+      },
       put: (object: KubeObject) => {
         const item = readItem(resource, object);
         const cached = items.get(item.key);
         if (cached?.uid === item.uid && cached.version === item.version) return;
-        if (cached && cached.uid !== item.uid) this.#bury(cached);
+        if (cached && cached.uid !== item.uid) remember(this.#tombstones, cached.uid);
         this.inventory.put(item);
       },
       remove: (key) => {
         const cached = items.get(key);
         if (!cached) return;
-        this.#bury(cached);
+        remember(this.#tombstones, cached.uid);
         this.inventory.remove(cached);
       },
     };
   }
+}
 
-  #bury({ uid }: Item): void {
-    this.#tombstones.add(uid);
-    if (this.#tombstones.size > MAX_TOMBSTONES) {
-      this.#tombstones.delete(this.#tombstones.values().next().value ?? '');
-    }
-  }
+function remember(set: Set<string>, value: string): void {
+  set.add(value);
+  if (set.size > MAX_REMEMBERED) set.delete(set.values().next().value ?? '');
 }

@@ -1,24 +1,25 @@
-import { FEDERATIONS, INPUTS, type Resource } from '../api/resources.js';
+import { INPUTS, OPTIONAL_INPUTS, type Availability, type Resource } from '../api/resources.js';
 import type { KubeClient } from '../kube/client.js';
 import { ignoring } from '../kube/error.js';
 import { readItem, type Item } from '../model/objects.js';
+import { discover } from './discovery.js';
 
 export interface Snapshot {
   items: Item[];
-  served: Map<Resource, boolean>;
+  availability: Map<Resource, Availability>;
 }
 
 /** Everything that the rules read, by lists alone. */
 export async function loadSnapshot(client: KubeClient): Promise<Snapshot> {
-  const lists = await Promise.all(
-    INPUTS.map((resource) =>
-      listItems(client, resource).catch(resource === FEDERATIONS ? ignoring(403, 404) : ignoring(404)),
-    ),
-  );
-  return {
-    items: lists.flatMap((items) => items ?? []),
-    served: new Map(INPUTS.map((resource, position) => [resource, lists[position] !== undefined])),
-  };
+  const availability = new Map<Resource, Availability>();
+  const lists = INPUTS.map(async (resource) => {
+    const mayNotRead = OPTIONAL_INPUTS.includes(resource) ? ignoring(403) : ignoring();
+    const items = await listItems(client, resource).catch(ignoring(404)).catch(mayNotRead);
+    const found = items ? 'served' : ((await discover(client, resource).catch(mayNotRead)) ?? 'missing');
+    availability.set(resource, found);
+    return items ?? (found === 'served' ? listItems(client, resource) : []);
+  });
+  return { items: (await Promise.all(lists)).flat(), availability };
 }
 
 async function listItems(client: KubeClient, resource: Resource): Promise<Item[]> {

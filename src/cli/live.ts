@@ -6,6 +6,7 @@ import { userConfig } from '../kube/config.js';
 import type { Item } from '../model/objects.js';
 import type { Policy } from '../model/policy.js';
 import { messageOf } from '../text/errors.js';
+import { quote } from '../text/quote.js';
 import type { ClusterFlags } from './flags.js';
 import { say } from './terminal.js';
 
@@ -13,18 +14,25 @@ export interface Live {
   client: KubeClient;
   inventory: Inventory;
   items: Item[];
+  /** The context's namespace, which kubectl gives to objects that name none. */
+  namespace: string | undefined;
 }
 
 /** Reads the cluster once. Settings that no flag gives come from OpenShift's operator, or from our own status. */
 export async function readCluster(flags: ClusterFlags, given: Policy): Promise<Live> {
-  const client = new KubeClient(userConfig(flags.kubeconfig, flags.context));
+  const config = userConfig(flags.kubeconfig, flags.context);
+  const client = new KubeClient(config);
   try {
     const policy = await withOpenShiftDefaults(given, client, say);
-    const { items, served } = await loadSnapshot(client);
+    const { items, availability } = await loadSnapshot(client);
     const inventory = new Inventory(withReconcilerDefaults(policy, items));
-    for (const [resource, isServed] of served) inventory.setServed(resource, isServed);
+    for (const [resource, found] of availability) inventory.setAvailability(resource, found);
     inventory.putAll(items);
-    return { client, inventory, items };
+    const context = config.getCurrentContext();
+    say(
+      `read the cluster of context ${quote(context)}, at ${new URL(config.getCurrentCluster()?.server ?? '').origin}`,
+    );
+    return { client, inventory, items, namespace: config.getContextObject(context)?.namespace?.trim() };
   } catch (error) {
     throw new Error(`cannot read the cluster: ${messageOf(error)}`);
   }

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { keyOf, type Address } from '../api/object.js';
-import { INPUTS, type Resource } from '../api/resources.js';
+import { INPUTS, type Availability, type Resource } from '../api/resources.js';
 import { competes, identify, type Identity } from '../model/binding/identity.js';
 import { bindingKeyOf, ownerKey, selectionKey } from '../model/binding/output.js';
 import type { Lookup } from '../model/binding/references.js';
@@ -33,7 +33,7 @@ export class Inventory {
   observer: InventoryObserver | undefined;
 
   readonly #items = new Map(INPUTS.map((resource) => [resource, new Map<string, Item>()]));
-  readonly #served = new Map<Resource, boolean>();
+  readonly #availability = new Map<Resource, Availability>();
   readonly #identities = new Map<string, Identity>();
   /** Binding keys by `ownerKey`, for the names that are too long for a label. */
   readonly #longKeys = new Map<string, string>();
@@ -81,14 +81,19 @@ export class Inventory {
     return this.#longKeys.get(output.owner ?? '') ?? bindingKeyOf(output);
   }
 
-  /** Whether the cluster has this CRD. Unknown when the objects come from files. */
+  /** Whether we can read this resource in the cluster. Unknown when the objects come from files. */
   served(resource: Resource): boolean | undefined {
-    return this.#served.get(resource);
+    const availability = this.#availability.get(resource);
+    return availability && availability === 'served';
   }
 
-  setServed(resource: Resource, served: boolean): void {
-    if (this.#served.get(resource) === served) return;
-    this.#served.set(resource, served);
+  isUnreadable(resource: Resource): boolean {
+    return this.#availability.get(resource) === 'unreadable';
+  }
+
+  setAvailability(resource: Resource, availability: Availability): void {
+    if (this.#availability.get(resource) === availability) return;
+    this.#availability.set(resource, availability);
     this.observer?.servedChanged();
   }
 

@@ -72,7 +72,8 @@ export class SelectionIndex {
     for (const shape of take(this.#shapes.values(), MAX_SHAPES)) {
       // Between nested shapes, selections that do not contradict contain each other.
       if (includesAll(slots, shape.slots) || includesAll(shape.slots, slots)) continue;
-      const shared = selection.terms.filter((term) => shape.slots.includes(slotOf(term)));
+      const theirs = new Set(shape.slots);
+      const shared = selection.terms.filter((_term, position) => theirs.has(slots[position] ?? ''));
       for (const other of this.#sets.containing(shared, shape.members)) {
         if (relate(selection, other) === 'PossibleOverlap') yield* this.colliding(other);
       }

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { PatchStrategy, Watch, type KubeConfig } from '@kubernetes/client-node';
+import type { KubeConfig } from '@kubernetes/client-node';
 import type { Address, KubeObject } from '../api/object.js';
 import { SELF_REVIEWS, type Resource } from '../api/resources.js';
 import { abortable } from './async.js';
 import { ApiError, ignoring } from './error.js';
-import { createTransport, type Transport } from './transport.js';
+import { Transport } from './transport.js';
 
 export interface Collection {
   resource: Resource;
@@ -33,75 +33,73 @@ export interface PatchOptions {
 }
 
 const PATCH_TYPES = {
-  merge: PatchStrategy.MergePatch,
-  json: PatchStrategy.JsonPatch,
-  strategic: PatchStrategy.StrategicMergePatch,
+  merge: 'application/merge-patch+json',
+  json: 'application/json-patch+json',
+  strategic: 'application/strategic-merge-patch+json',
 };
 
 /** Small enough that parsing and indexing one page never holds up a verdict for long. */
 const PAGE_SIZE = 250;
 
 export class KubeClient {
-  readonly #send: Transport;
-  readonly #watcher: Watch;
+  readonly #transport: Transport;
+  /** For the resources that the cluster no longer serves in the version that we know. */
+  readonly #versions = new Map<Resource, string>();
 
   constructor(config: KubeConfig) {
-    this.#send = createTransport(config);
-    this.#watcher = new Watch(config);
+    this.#transport = new Transport(config);
   }
 
   /** A consistent read. Nothing when the object, or its CRD, does not exist. */
   get<T = KubeObject>(address: Address, signal?: AbortSignal): Promise<T | undefined> {
-    return this.#send<T>({ method: 'GET', path: objectPath(address), signal }).catch(ignoring(404));
+    return this.#transport
+      .send<T>({ method: 'GET', path: this.#objectPath(address) }, signal)
+      .catch(ignoring(404));
   }
 
   /** A consistent list, page by page. */
   async *list<T = KubeObject>(collection: Collection, signal?: AbortSignal): AsyncGenerator<Page<T>> {
     let next: string | undefined;
     do {
-      const query = queryOf(collection, { limit: String(PAGE_SIZE), continue: next });
-      const path = `${collectionPath(collection)}?${new URLSearchParams(query).toString()}`;
-      const page = await this.#send<Page<T>>({ method: 'GET', path, signal });
+      const path =
+        this.#collectionPath(collection) + queryOf(collection, { limit: String(PAGE_SIZE), continue: next });
+      const page = await this.#transport.send<Page<T>>({ method: 'GET', path }, signal);
       next = page.metadata.continue;
       yield page;
     } while (next);
   }
 
+  /** The first page of a list. */
+  async sample<T = KubeObject>(collection: Collection, signal?: AbortSignal): Promise<T[]> {
+    for await (const { items } of this.list<T>(collection, signal)) return items;
+    return [];
+  }
+
   /** Resolves when the server ends the watch, and rejects when anything else does. */
   watch(collection: Collection, { from, seconds, signal, onOpen, onEvent }: WatchOptions): Promise<void> {
     const query = queryOf(collection, {
+      watch: 'true',
       resourceVersion: from,
       allowWatchBookmarks: 'true',
       timeoutSeconds: String(seconds),
     });
-    let ended = false;
-    let connection: AbortController | undefined;
-    const stream = new Promise<void>((resolve, reject) => {
-      const receive = (type: string, object: KubeObject & { code: number; message: string }): void => {
-        if (ended) return;
-        if (type === 'ERROR') reject(new ApiError(object.code, object.message));
-        else onEvent(type, object);
-      };
-      const close = (error?: Error & { statusCode?: number }): void => {
-        ended = true;
-        if (error) reject(error.statusCode ? new ApiError(error.statusCode, error.message) : error);
-        else resolve();
-      };
-      this.#watcher.watch(collectionPath(collection), query, receive, close).then((opened) => {
-        // The library hands over the connection only once the headers are in, which may be too late.
-        connection = opened;
-        if (ended) opened.abort();
-        else onOpen();
-      }, reject);
-    });
-    return abortable(stream, signal).finally(() => {
-      ended = true;
-      connection?.abort();
-    });
+    type Event = { type: string; object: KubeObject & { code: number; message: string } };
+    const stream = this.#transport.stream<Event>(
+      this.#collectionPath(collection) + query,
+      signal,
+      onOpen,
+      ({ type, object }) => {
+        signal.throwIfAborted();
+        if (type === 'ERROR') throw new ApiError(object.code, object.message);
+        onEvent(type, object);
+      },
+    );
+    return abortable(stream, signal);
   }
 
-  create<T = KubeObject>(collection: Collection, body: object, signal?: AbortSignal): Promise<T> {
-    return this.#send({ method: 'POST', path: collectionPath(collection), body, signal });
+  create<T = KubeObject>(collection: Collection, fields: object, signal?: AbortSignal): Promise<T> {
+    const body = { ...fields, ...this.#typeOf(collection.resource) };
+    return this.#transport.send({ method: 'POST', path: this.#collectionPath(collection), body }, signal);
   }
 
   /**
@@ -110,47 +108,71 @@ export class KubeClient {
    */
   claim<T = KubeObject>(address: Address, fields: Partial<KubeObject>, signal?: AbortSignal): Promise<T> {
     const { resource, namespace, name } = address;
-    const { apiVersion, kind } = resource;
-    return this.#send({
-      method: 'PATCH',
-      path: `${objectPath(address)}?fieldManager=svidgate-${randomUUID()}`,
-      contentType: PatchStrategy.ServerSideApply,
-      body: { apiVersion, kind, ...fields, metadata: { ...fields.metadata, namespace, name } },
+    const path = `${this.#objectPath(address)}?fieldManager=svidgate-${randomUUID()}`;
+    const body = { ...this.#typeOf(resource), ...fields, metadata: { ...fields.metadata, namespace, name } };
+    return this.#transport.send(
+      { method: 'PATCH', path, contentType: 'application/apply-patch+yaml', body },
       signal,
-    });
+    );
   }
 
   patch<T = KubeObject>(address: Address, body: object, options: PatchOptions = {}): Promise<T> {
     const { signal, subresource, type = 'merge' } = options;
-    const path = subresource ? `${objectPath(address)}/${subresource}` : objectPath(address);
-    return this.#send({ method: 'PATCH', path, contentType: PATCH_TYPES[type], body, signal });
+    const path = this.#objectPath(address) + (subresource ? `/${subresource}` : '');
+    return this.#transport.send({ method: 'PATCH', path, contentType: PATCH_TYPES[type], body }, signal);
   }
 
   /** Deletes the incarnation that the caller judged, never a successor of the same name. */
   async delete(address: Address, uid: string, signal?: AbortSignal): Promise<void> {
-    const body = { preconditions: { uid } };
-    await this.#send({ method: 'DELETE', path: objectPath(address), body, signal }).catch(ignoring(404));
+    const call = {
+      method: 'DELETE',
+      path: this.#objectPath(address),
+      body: { preconditions: { uid } },
+    } as const;
+    await this.#transport.send(call, signal).catch(ignoring(404));
   }
 
   async username(signal?: AbortSignal): Promise<string> {
-    const { apiVersion, kind } = SELF_REVIEWS;
     type Review = { status: { userInfo: { username: string } } };
-    const review = await this.create<Review>({ resource: SELF_REVIEWS }, { apiVersion, kind }, signal);
-    return review.status.userInfo.username;
+    return (await this.create<Review>({ resource: SELF_REVIEWS }, {}, signal)).status.userInfo.username;
+  }
+
+  /** The versions that a group is served in, the preferred one first. Asking needs no rights. */
+  async servedVersions(group: string, signal?: AbortSignal): Promise<string[]> {
+    type Group = { versions: { version: string }[] };
+    const found = await this.#transport
+      .send<Group>({ method: 'GET', path: `/apis/${group}` }, signal)
+      .catch(ignoring(404));
+    return found?.versions.map(({ version }) => version) ?? [];
+  }
+
+  /** Makes all later calls on a resource use this version. */
+  useVersion(resource: Resource, version: string): void {
+    this.#versions.set(resource, version);
+  }
+
+  #typeOf(resource: Resource): { apiVersion: string; kind: string } {
+    const version = this.#versions.get(resource);
+    return {
+      apiVersion: version ? `${resource.group}/${version}` : resource.apiVersion,
+      kind: resource.kind,
+    };
+  }
+
+  #collectionPath({ resource, namespace }: Collection): string {
+    const scope = namespace ? `/namespaces/${encodeURIComponent(namespace)}` : '';
+    return `/${resource.group ? 'apis' : 'api'}/${this.#typeOf(resource).apiVersion}${scope}/${resource.plural}`;
+  }
+
+  #objectPath(address: Address): string {
+    return `${this.#collectionPath(address)}/${encodeURIComponent(address.name)}`;
   }
 }
 
-function collectionPath({ resource, namespace }: Collection): string {
-  const scope = namespace ? `/namespaces/${encodeURIComponent(namespace)}` : '';
-  return `/${resource.group ? 'apis' : 'api'}/${resource.apiVersion}${scope}/${resource.plural}`;
-}
-
-function objectPath(address: Address): string {
-  return `${collectionPath(address)}/${encodeURIComponent(address.name)}`;
-}
-
-function queryOf(collection: Collection, more: Record<string, string | undefined>): Record<string, string> {
-  const { fieldSelector, labelSelector } = collection;
+function queryOf(
+  { fieldSelector, labelSelector }: Collection,
+  more: Record<string, string | undefined>,
+): string {
   const entries = Object.entries({ fieldSelector, labelSelector, ...more });
-  return Object.fromEntries(entries.filter((entry): entry is [string, string] => entry[1] !== undefined));
+  return `?${new URLSearchParams(entries.filter((entry): entry is [string, string] => entry[1] !== undefined)).toString()}`;
 }

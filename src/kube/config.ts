@@ -1,36 +1,59 @@
+import { readFileSync } from 'node:fs';
 import { KubeConfig } from '@kubernetes/client-node';
-import { messageOf } from '../text/errors.js';
+import { quote } from '../text/quote.js';
+import { execPlugin, type Credential, type ExecConfig } from './exec-plugin.js';
+import { readContext, type Context } from './kubeconfig.js';
+import { proxyFor } from './proxy.js';
 
 /** For the server: never `~/.kube/config`, which could point a reconciler at the wrong cluster. */
 export function serverConfig(kubeconfig: string | undefined): KubeConfig {
   if (kubeconfig) return userConfig(kubeconfig);
-  if (!process.env.KUBERNETES_SERVICE_HOST) {
-    throw new Error(
-      'not running in a pod: pass --kubeconfig FILE, or --state PATH to serve without a cluster',
-    );
-  }
+  if (process.env.KUBERNETES_SERVICE_HOST) return podConfig();
+  throw new Error('not running in a pod: pass --kubeconfig FILE, or --state PATH to serve without a cluster');
+}
+
+/** For commands that only read: the cluster that kubectl would talk to. */
+export function userConfig(kubeconfig: string | undefined, contextName?: string): KubeConfig {
+  const context = readContext(kubeconfig, contextName);
+  if (context) return configOf(context);
+  if (!kubeconfig && process.env.KUBERNETES_SERVICE_HOST) return podConfig();
+  throw new Error('the kubeconfig has no current context: pass --kubeconfig FILE, or --context NAME');
+}
+
+function podConfig(): KubeConfig {
   const config = new KubeConfig();
   config.loadFromCluster();
   return config;
 }
 
-/** For commands that only read: the same places as kubectl. */
-export function userConfig(kubeconfig: string | undefined, context?: string): KubeConfig {
+function configOf({ name, namespace, cluster, user: { exec, tokenFile, ...user } }: Context): KubeConfig {
+  if (!URL.canParse(cluster.server)) throw new Error(`the server of context ${quote(name)} is no URL`);
+  const hasTokenFile = typeof tokenFile === 'string' && tokenFile !== '';
   const config = new KubeConfig();
-  try {
-    if (kubeconfig) config.loadFromFile(kubeconfig);
-    else config.loadFromDefault();
-  } catch (error) {
-    // A YAML error goes on to quote the file, which holds credentials.
-    throw new Error(`cannot read the kubeconfig: ${messageOf(error).split('\n')[0]}`);
-  }
-  if (context) config.setCurrentContext(context);
-  const cluster = config.getCurrentCluster();
-  // The library falls back on this address when it finds no file.
-  if (!cluster || cluster.server === 'http://localhost:8080') {
-    throw new Error(
-      `the kubeconfig has no ${context ? `context "${context}"` : 'current context'}: pass --kubeconfig FILE`,
-    );
-  }
+  config.loadFromString(
+    JSON.stringify({
+      'current-context': name,
+      contexts: [{ name, context: { cluster: name, user: name, namespace } }],
+      clusters: [
+        {
+          name,
+          cluster: { ...cluster, 'proxy-url': cluster['proxy-url'] || proxyFor(cluster.server, process.env) },
+        },
+      ],
+      users: [{ name, user: hasTokenFile ? { ...user, token: undefined } : user }],
+    }),
+  );
+
+  let credential: (() => Credential | Promise<Credential>) | undefined;
+  if (hasTokenFile) credential = () => ({ token: readFileSync(tokenFile, 'utf8').trim() });
+  else if (exec && !user.token) credential = execPlugin(exec as ExecConfig, cluster);
+  config.addAuthenticator({
+    isAuthProvider: () => credential !== undefined,
+    applyAuthentication: async (_user, options) => {
+      const { token, clientCertificateData: cert, clientKeyData: key } = (await credential?.()) ?? {};
+      if (token) Object.assign(options.headers ?? {}, { Authorization: `Bearer ${token}` });
+      if (cert) Object.assign(options, { cert, key });
+    },
+  });
   return config;
 }

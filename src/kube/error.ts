@@ -3,6 +3,8 @@ export class ApiError extends Error {
   constructor(
     readonly status: number,
     message: string,
+    /** How long it asked us to wait. */
+    readonly retryAfterMs?: number,
   ) {
     super(message);
   }

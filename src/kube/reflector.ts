@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { isNewer, keyOf, type KubeObject } from '../api/object.js';
+import type { Availability } from '../api/resources.js';
 import { messageOf } from '../text/errors.js';
 import { backoff, pause, withDeadline } from './async.js';
 import type { Collection, KubeClient } from './client.js';
@@ -11,13 +12,15 @@ export interface Store {
   put(object: KubeObject): void;
   remove(key: string): void;
   keys(): Iterable<string>;
-  /** Called after every list. `served` is false when the resource does not exist. */
-  listed(served: boolean): void;
+  /** Called after every list. */
+  listed(availability: Availability): void;
 }
 
 export interface Source extends Collection {
   /** A resource that we may not read counts as absent. */
   optional?: boolean;
+  /** Asked after a 404. Without it, the resource counts as missing. */
+  discover?: (signal: AbortSignal) => Promise<Availability>;
 }
 
 /** The server ends each watch on time, so one that runs over has gone silent. */
@@ -101,7 +104,8 @@ export class Reflector {
   async #list(signal: AbortSignal): Promise<void> {
     const covered = this.#waiters.snapshot();
     const present = new Set<string>();
-    let [position, newest, served] = ['', '', true];
+    let [position, newest] = ['', ''];
+    let availability: Availability = 'served';
     try {
       for await (const page of this.client.list(this.source, signal)) {
         position = page.metadata.resourceVersion;
@@ -113,13 +117,15 @@ export class Reflector {
       }
     } catch (error) {
       if (!hasStatus(error, 404) && !(this.source.optional && hasStatus(error, 403))) throw error;
-      served = false;
+      availability = (hasStatus(error, 404) && (await this.source.discover?.(signal))) || 'missing';
+      // It has moved to another version, which the next attempt lists.
+      if (availability === 'served') throw error;
       present.clear();
     }
     for (const key of this.store.keys()) if (!present.has(key)) this.store.remove(key);
-    [this.#position, this.#newest, this.#served] = [position, newest, served];
+    [this.#position, this.#newest, this.#served] = [position, newest, availability === 'served'];
     this.#contact();
-    this.store.listed(served);
+    this.store.listed(availability);
     this.#waiters.advance(covered);
   }
 

@@ -1,13 +1,14 @@
-import { addressKey } from '../api/object.js';
+import { addressKey, isSameJson } from '../api/object.js';
 import { Refusal, unavailable } from '../api/refusal.js';
 import { SELECTING } from '../api/resources.js';
 import type { ClusterCache } from '../cache/cluster-cache.js';
 import { dependenciesOf, referencesOf } from '../inventory/dependencies.js';
+import { Inventory } from '../inventory/inventory.js';
 import { pause, withDeadline } from '../kube/async.js';
 import type { Item } from '../model/objects.js';
 import { describe } from '../model/problem.js';
 import { isError } from '../rules/finding.js';
-import { judgeWrite, type Write } from '../rules/judge-write.js';
+import { judgeWrite } from '../rules/judge-write.js';
 import type { Verdict } from '../rules/judge.js';
 import { messageOf } from '../text/errors.js';
 import { quote } from '../text/quote.js';
@@ -15,13 +16,7 @@ import type { Intent } from './format.js';
 import { findBlocker } from './in-flight.js';
 import type { Ledger, Recording } from './ledger.js';
 import type { View } from './state.js';
-
-/** A write that the API server has put to us. */
-export interface Submission extends Write {
-  readonly dryRun: boolean;
-  /** It is stored when we have no verdict. */
-  readonly failsOpen: boolean;
-}
+import type { Submission } from './submission.js';
 
 export interface AdmitOptions {
   cache: ClusterCache;
@@ -37,9 +32,13 @@ const PATIENCE_MS = 2000;
 /** The verdict on a write to a cluster: at most one of any set of conflicting writes gets a clean one. */
 export async function admit(write: Submission, budgetMs: number, options: AdmitOptions): Promise<Verdict> {
   const { cache, ledger, onWait } = options;
-  if (!cache.isReady) throw unavailable('it is not connected to the API server');
   const attempt = new Attempt(write, cache);
   try {
+    if (!cache.isReady) {
+      attempt.judgeCached();
+      throw new Error('it is not connected to the API server');
+    }
+    if (write.isUntrusted) return attempt.judgeCached();
     return await withDeadline(budgetMs, undefined, async (signal) => {
       const verdict = await attempt.judgeStored(signal, (clean) => clean);
       if (write.isDelete) {
@@ -52,7 +51,8 @@ export async function admit(write: Submission, budgetMs: number, options: AdmitO
       return attempt.race(ledger, signal).finally(() => onWait((performance.now() - began) / 1000));
     });
   } catch (error) {
-    throw error instanceof Refusal ? error : unavailable(messageOf(error));
+    const refusal = error instanceof Refusal ? error : unavailable(messageOf(error));
+    throw attempt.isSuspect ? new Refusal(refusal.code, refusal.message, false) : refusal;
   }
 }
 
@@ -61,34 +61,44 @@ function isDenial({ findings }: Verdict): boolean {
 }
 
 function canConflict(item: Item): boolean {
+  if (!item.spec) return false;
   if (item.kind !== 'InferenceIdentityBinding') return SELECTING.includes(item.resource);
-  return item.spec?.mode !== 'PoolOnly' && !item.deleting;
+  return item.spec.mode !== 'PoolOnly' && !item.deleting;
 }
 
 /** One admission call on its way through the protocol of `docs/races.md`. */
 class Attempt {
   /** What was read live for this call already. */
   readonly #confirmed = new Set<string>();
+  /** The cache last showed a reason to deny. Failing to confirm that is no reason to admit. */
+  isSuspect = false;
 
   constructor(
     private readonly write: Submission,
     private readonly cache: ClusterCache,
   ) {}
 
+  judgeCached(): Verdict {
+    const verdict = judgeWrite(this.write, this.cache.inventory);
+    this.isSuspect = isDenial(verdict) && !this.write.isDelete;
+    return verdict;
+  }
+
   /**
    * Judges against the cache, and stands by a denial only once a live read backs it. `then` runs in the
    * same turn as a clean verdict, so that no watch event comes between the two.
    */
   async judgeStored<T>(signal: AbortSignal, then: (clean: Verdict) => T): Promise<Verdict | T> {
-    const { item, before, dryRun } = this.write;
+    const { item, before, dryRun, isApply } = this.write;
     const { inventory } = this.cache;
     for (;;) {
-      const verdict = judgeWrite(this.write, inventory);
+      const verdict = this.judgeCached();
       const peers = verdict.findings.filter(isError).flatMap(({ related }) => related);
       const needed =
         peers.length > 0 ? [...dependenciesOf(peers, inventory), ...referencesOf(item, inventory)] : [];
       // Such a create is admitted but never stored, so its intent would linger.
-      const isTaken = !before && !dryRun && canConflict(item) && inventory.get(item) !== undefined;
+      const isTaken =
+        !before && !dryRun && !isApply && canConflict(item) && inventory.get(item) !== undefined;
       if (isTaken) needed.push(item);
 
       const unread = new Map(needed.map((address) => [addressKey(address), address]));
@@ -102,15 +112,15 @@ class Attempt {
   }
 
   async race(ledger: Ledger, signal: AbortSignal): Promise<Verdict> {
-    const { item, before } = this.write;
-    const recording = await ledger.record(item, before?.version, signal);
+    const recording = await ledger.record(this.write, signal);
     try {
       const verdict = await this.#judgeInOrder(recording, ledger, signal);
       if (isDenial(verdict)) ledger.withdraw(recording.intent);
       return verdict;
     } catch (error) {
       // A write that is let through unjudged must still be seen by later ones.
-      const isRefused = !this.write.failsOpen || (error instanceof Refusal && error.code !== 'Unavailable');
+      const isRefused =
+        !this.write.failsOpen || this.isSuspect || (error instanceof Refusal && !error.mayFailOpen);
       if (isRefused) ledger.withdraw(recording.intent);
       throw error;
     }
@@ -123,7 +133,8 @@ class Attempt {
     const isPending = (other: Intent): boolean =>
       other.item.namespace === item.namespace &&
       earlier.has(other.id) &&
-      !this.cache.showsOutcome(other.item, other.replaces);
+      !this.cache.showsOutcome(other.item, other.replaces) &&
+      !repeatsStored(other, this.cache.inventory);
 
     const giveUpAt = performance.now() + PATIENCE_MS;
     for (let delay = 5; ; delay = Math.min(2 * delay, 200)) {
@@ -150,4 +161,12 @@ class Attempt {
     await pause(delay, signal);
     return ledger.read(signal);
   }
+}
+
+/** A create that lost its name to an equal object could change nothing that the verdict has not seen. */
+function repeatsStored({ item, replaces }: Intent, inventory: Inventory): boolean {
+  const stored = replaces === undefined && inventory.get(item);
+  return Boolean(
+    stored && !stored.deleting && isSameJson([stored.spec, stored.allow], [item.spec, item.allow]),
+  );
 }

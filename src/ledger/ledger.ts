@@ -1,18 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import type { Logger } from 'pino';
 import { LEDGER_LEASE } from '../api/names.js';
-import type { Address, KubeObject } from '../api/object.js';
+import { isNewer, type Address, type KubeObject } from '../api/object.js';
 import { unavailable } from '../api/refusal.js';
 import { LEASES } from '../api/resources.js';
 import type { ClusterCache } from '../cache/cluster-cache.js';
 import { abortable, backoff, pause, withDeadline } from '../kube/async.js';
 import type { KubeClient } from '../kube/client.js';
 import { hasStatus, ignoring, wasRejected } from '../kube/error.js';
-import type { Item } from '../model/objects.js';
 import { messageOf } from '../text/errors.js';
 import { quote } from '../text/quote.js';
 import type { Intent } from './format.js';
+import { OwnEntry } from './own-entry.js';
 import { INTENT_LIFETIME_MS, LedgerState, type View } from './state.js';
+import type { Submission } from './submission.js';
 
 export interface Recording {
   intent: Intent;
@@ -28,12 +29,15 @@ const STUCK_MS = 3000;
 
 /** Carries the ledger's state to and from the Lease, one call at a time. */
 export class Ledger {
-  readonly #state = new LedgerState(randomBytes(5).toString('hex'));
+  readonly #state: LedgerState;
   readonly #lease: Address;
   #current: Promise<unknown> = Promise.resolve();
   #next: Promise<View> | undefined;
   #sweep = false;
   #opened = false;
+  #version = '';
+  /** The Lease's version has fallen, so etcd was restored. */
+  #wentBack = false;
 
   constructor(
     private readonly client: KubeClient,
@@ -42,6 +46,9 @@ export class Ledger {
     private readonly log: Logger,
   ) {
     this.#lease = { resource: LEASES, namespace, name: LEDGER_LEASE };
+    const isPreempted = ({ item, replaces }: Intent): boolean =>
+      replaces === undefined && cache.inventory.get(item) !== undefined;
+    this.#state = new LedgerState(new OwnEntry(randomBytes(5).toString('hex'), isPreempted));
   }
 
   get isReady(): boolean {
@@ -52,19 +59,19 @@ export class Ledger {
     return this.#state.own.intents;
   }
 
-  /** Records an intent, once its namespace's share has room. */
-  async record(item: Item, replaces: string | undefined, signal: AbortSignal): Promise<Recording> {
+  /** Records an intent, once its caller's and its namespace's shares have room. */
+  async record(write: Submission, signal: AbortSignal): Promise<Recording> {
     for (;;) {
       signal.throwIfAborted();
       assertComplete(this.#state.view);
       this.#dropSettled();
       const ownEarlier = this.ownIntents;
-      const added = this.#state.own.add(item, replaces, performance.now());
+      const added = this.#state.own.add(write, performance.now());
       // Read in this same turn: a later revision would show later writers, who are waiting for us.
       if ('id' in added) return { intent: added, ownEarlier, view: this.read(signal) };
       if (performance.now() - added.fullSince > STUCK_MS) {
         throw unavailable(
-          `too many admitted writes were not stored, in or beside ${quote(item.namespace)}`,
+          `too many admitted writes were not stored, in or beside ${quote(write.item.namespace)}`,
           'in a minute',
         );
       }
@@ -93,7 +100,11 @@ export class Ledger {
   async run(signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
       this.#sweep = true;
-      for (const chore of [() => this.#exchange(), () => this.#expire(signal)]) {
+      for (const chore of [
+        () => this.#exchange(),
+        () => this.#expire(signal),
+        () => this.#forgetOtherHistories(signal),
+      ]) {
         await chore().catch((error: unknown) => {
           if (!signal.aborted && !hasStatus(error, 409)) {
             this.log.warn({ error: messageOf(error) }, 'ledger not tidied');
@@ -138,6 +149,9 @@ export class Ledger {
       lease = await this.#send(signal);
       if (!lease) throw new Error('the ledger was deleted');
     }
+    const { resourceVersion = '' } = lease.metadata;
+    this.#wentBack ||= isNewer(this.#version, resourceVersion);
+    this.#version = resourceVersion;
     this.#state.observe(lease, performance.now());
     this.#opened = true;
     return this.#state.view;
@@ -160,6 +174,22 @@ export class Ledger {
       if (this.cache.showsOutcome(intent.item, intent.replaces)) this.#state.own.drop(intent);
     }
     return this.ownIntents.length;
+  }
+
+  /** A restore brings versions from another history, in the ledger or in our cache. No write should wait for those. */
+  async #forgetOtherHistories(signal: AbortSignal): Promise<void> {
+    if (!this.cache.isReady) return;
+    if (this.#wentBack) {
+      this.#wentBack = false;
+      await this.cache.resync(signal);
+      this.#state.own.changed = true;
+    }
+    for (const idle of this.#state.idle) {
+      const minVersions = idle.entry?.minVersions ?? {};
+      if (!Object.values(minVersions).some((version) => isNewer(version, this.#version))) continue;
+      await this.cache.reachAll([minVersions], signal);
+      idle.spent = this.cache.isUnreachable(minVersions);
+    }
   }
 
   /** A write this old is either stored or never will be, and a live read tells which. */

@@ -35,7 +35,6 @@ export interface Patch {
 
 /** What one replica knows of the ledger, and what it writes next. It does no I/O and reads no clock. */
 export class LedgerState {
-  readonly own: OwnEntry;
   #foreign = new Map<string, ForeignEntry>();
   #retired: string[] = [];
   #written: string | undefined;
@@ -43,9 +42,7 @@ export class LedgerState {
   #version = '';
   #lostUid: string | undefined;
 
-  constructor(replica: string) {
-    this.own = new OwnEntry(replica);
-  }
+  constructor(readonly own: OwnEntry) {}
 
   get view(): View {
     const current = [...this.#foreign.values()].filter(({ spent }) => !spent);
@@ -88,6 +85,11 @@ export class LedgerState {
   /** The annotations that a ledger is created with. */
   opening(): Record<string, string> {
     return this.#lostUid === undefined ? {} : { [LOST]: this.#lostUid };
+  }
+
+  /** The other replicas' entries that list no intents. */
+  get idle(): ForeignEntry[] {
+    return [...this.#foreign.values()].filter(({ entry, spent }) => !spent && entry?.intents.length === 0);
   }
 
   /** The entries that no one has touched for longer than any write can take. */

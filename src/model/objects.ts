@@ -20,6 +20,7 @@ import {
 import { isRecord, keyOf, type Address, type KubeObject } from '../api/object.js';
 import { findInput, type Resource } from '../api/resources.js';
 import { STRING, STRINGS, validator, type Schema, type Violation } from '../api/schema.js';
+import { excessIn, isWithinLimits } from './limits.js';
 
 interface Common<Kind, Spec> extends Address {
   readonly kind: Kind;
@@ -101,9 +102,10 @@ export function resourceOf(object: unknown): Resource | undefined {
 /** Reads an object of an input resource. It never throws: whatever is wrong ends up in `violations`. */
 export function readItem(resource: Resource, object: unknown, defaultNamespace: string = 'default'): Item {
   const kind = resource.kind as Item['kind'];
-  const violations = VALIDATORS[kind](object);
   const { metadata: rawMetadata, spec, status } = isRecord(object) ? object : ({} as Partial<KubeObject>);
   const metadata = isRecord(rawMetadata) ? rawMetadata : {};
+  const kept = isRecord(spec) ? fieldsRead(kind, spec) : spec;
+  const violations = excessIn(kind, kept, metadata.finalizers) ?? VALIDATORS[kind](object);
   const namespace = resource.namespaced ? text(metadata, 'namespace') || defaultNamespace : '';
   const name = text(metadata, 'name') || text(metadata, 'generateName');
   const allow = text(metadata.annotations, ALLOW_ANNOTATION);
@@ -117,7 +119,7 @@ export function readItem(resource: Resource, object: unknown, defaultNamespace: 
     version: text(metadata, 'resourceVersion'),
     deleting: text(metadata, 'deletionTimestamp') !== '',
     allow: allow ? [...new Set(allow.split(/[\s,]+/).filter(isCode))] : NONE,
-    spec: violations.length > 0 ? undefined : fieldsRead(kind, spec as Record<string, unknown>),
+    spec: violations.length > 0 ? undefined : kept,
     violations: violations.length > 0 ? violations : NONE,
   };
   if (kind === 'ClusterSPIFFEID') return Object.assign(common, { owner: ownerOf(metadata.labels) }) as Item;
@@ -128,8 +130,17 @@ export function readItem(resource: Resource, object: unknown, defaultNamespace: 
     replaces: replaces && replaces !== name ? keyOf(namespace, replaces) : undefined,
     generation: Number(metadata.generation) || 0,
     finalizers: Array.isArray(metadata.finalizers) ? metadata.finalizers : NONE,
-    status: status !== undefined && validateStatus(status).length === 0 ? status : {},
+    status:
+      status !== undefined && isWithinLimits(status) && validateStatus(status).length === 0 ? status : {},
   }) as Item;
+}
+
+/** Whether an object of an API version that we do not know still has the fields that we read. */
+export function hasKnownFields(item: Item): boolean {
+  if (item.kind !== 'InferencePool') return item.spec !== undefined;
+  const { selector = {} } = item.spec ?? {};
+  const values = Object.values(isRecord(selector.matchLabels) ? selector.matchLabels : selector);
+  return values.length > 0 && values.every((value) => typeof value === 'string');
 }
 
 export function readyCondition({ status }: Binding): Condition | undefined {

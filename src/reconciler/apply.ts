@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import type { Logger } from 'pino';
 import {
   BINDING_NAME_LABEL,
   BINDING_NAMESPACE_LABEL,
@@ -9,12 +10,17 @@ import {
 import type { KubeObject } from '../api/object.js';
 import { BINDINGS, CLUSTER_SPIFFE_IDS, EVENTS, type Resource } from '../api/resources.js';
 import type { ClusterCache } from '../cache/cluster-cache.js';
+import { withDeadline } from '../kube/async.js';
 import type { KubeClient } from '../kube/client.js';
 import { ignoring } from '../kube/error.js';
 import { ownerKey, selectionKey, type Output } from '../model/binding/output.js';
 import type { Binding, ClusterSpiffeId } from '../model/objects.js';
-import type { BindingEvent } from './status.js';
+import { messageOf } from '../text/errors.js';
+import type { BindingEvent, StatusPatch } from './status.js';
 import type { Step } from './step.js';
+
+/** Events are best effort: they may be rate limited, or live in another etcd. A status waits no longer for one. */
+const EVENT_MS = 1000;
 
 /** Carries out steps. Each ends once the cache shows its effect, so the next plan never repeats a write. */
 export class Applier {
@@ -24,6 +30,7 @@ export class Applier {
   constructor(
     private readonly client: KubeClient,
     private readonly cache: ClusterCache,
+    private readonly log: Logger,
     private readonly signal: AbortSignal,
   ) {}
 
@@ -52,13 +59,11 @@ export class Applier {
         for (const output of step.outputs) await client.delete(output, output.uid, signal);
         await cache.confirm(step.outputs, signal);
         return true;
-      case 'report': {
+      case 'report':
         // Events first: once the status is written, nothing would remember that they are owed.
-        for (const event of step.events) await this.#emit(step.binding, event);
-        const patch = { metadata: { uid: step.binding.uid }, status: step.patch };
-        await this.#shown(BINDINGS, client.patch(step.binding, patch, { subresource: 'status', signal }));
+        await Promise.all(step.events.map((event) => this.#emit(step.binding, event)));
+        await this.#setStatus(step.binding, step.patch);
         return true;
-      }
     }
   }
 
@@ -85,18 +90,26 @@ export class Applier {
     if (binding.deleting) await this.cache.confirm([binding], this.signal);
   }
 
+  /** A JSON patch, because a merge patch of a status ignores the uid, and would land on a successor of this name. */
+  async #setStatus(binding: Binding, patch: StatusPatch): Promise<void> {
+    const fields = Object.entries({ ...binding.status, ...patch }).filter(([, value]) => value !== null);
+    const operations = [
+      { op: 'test', path: '/metadata/uid', value: binding.uid },
+      { op: 'add', path: '/status', value: Object.fromEntries(fields) },
+    ];
+    const options = { type: 'json', subresource: 'status', signal: this.signal } as const;
+    await this.#shown(BINDINGS, this.client.patch(binding, operations, options));
+  }
+
   /** Asked live: a create whose answer was lost is in no cache yet. */
   async #hasOutput(binding: Binding): Promise<boolean> {
-    if (!this.cache.inventory.served(CLUSTER_SPIFFE_IDS)) return false;
+    const { inventory } = this.cache;
+    if (!inventory.served(CLUSTER_SPIFFE_IDS)) return inventory.isUnreadable(CLUSTER_SPIFFE_IDS);
     const [namespace, name] = ownerKey(binding).split('/');
     const labelSelector = `${MANAGED_BY_LABEL}=${MANAGED_BY},${BINDING_NAMESPACE_LABEL}=${namespace},${BINDING_NAME_LABEL}=${name}`;
-    for await (const { items } of this.client.list(
-      { resource: CLUSTER_SPIFFE_IDS, labelSelector },
-      this.signal,
-    )) {
-      if (items.length > 0) return true;
-    }
-    return false;
+    return (
+      (await this.client.sample({ resource: CLUSTER_SPIFFE_IDS, labelSelector }, this.signal)).length > 0
+    );
   }
 
   async #emit(binding: Binding, event: BindingEvent): Promise<void> {
@@ -113,8 +126,14 @@ export class Applier {
       firstTimestamp: now,
       lastTimestamp: now,
     };
+    const create = (signal: AbortSignal): Promise<unknown> =>
+      this.client.create({ resource: EVENTS, namespace }, body, signal);
     // A namespace that is terminating, or out of quota, takes no events.
-    await this.client.create({ resource: EVENTS, namespace }, body, this.signal).catch(ignoring(403, 409));
+    await withDeadline(EVENT_MS, this.signal, create)
+      .catch(ignoring(403, 409))
+      .catch((error: unknown) =>
+        this.log.warn({ binding: binding.key, error: messageOf(error) }, 'event not recorded'),
+      );
   }
 
   async #shown(resource: Resource, write: Promise<KubeObject>): Promise<void> {

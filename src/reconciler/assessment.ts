@@ -11,7 +11,7 @@ import { describe, names, type Problem } from '../model/problem.js';
 import { borrowedId } from '../rules/binding/borrowed-id.js';
 import { collisionMessage, conflicting, conflictProblem } from '../rules/binding/conflicts.js';
 import { waitingProblem } from '../rules/binding/handover.js';
-import { missingPrerequisites } from '../rules/binding/prerequisites.js';
+import { missingPrerequisites, unreadableVersion } from '../rules/binding/prerequisites.js';
 import { MAX_NAMED } from '../text/quote.js';
 
 /** Why a binding is not Ready. */
@@ -34,6 +34,8 @@ export function membersOf(identity: Selecting, inventory: Inventory): Selecting[
 }
 
 export function failureOf(identity: Identity, inventory: Inventory): Failure | undefined {
+  const [unreadable] = unreadableVersion(identity, inventory);
+  if (unreadable) return { reason: unreadable.code, message: unreadable.message, keepsOutputs: true };
   for (const { code, message, related } of [
     ...identity.problems,
     ...missingPrerequisites(identity, inventory),

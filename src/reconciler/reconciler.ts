@@ -24,7 +24,7 @@ const CONCURRENCY = 16;
 /** Reconciles every binding, then whatever changes, until the leader's term ends. */
 export function reconcile({ client, cache, log, onError }: ReconcilerOptions, term: AbortSignal): void {
   const { inventory } = cache;
-  const applier = new Applier(client, cache, term);
+  const applier = new Applier(client, cache, log, term);
 
   // Each kind of step runs once a pass, so a webhook that rewrites our output cannot make us spin.
   async function work(key: string): Promise<boolean> {

@@ -21,7 +21,8 @@ function ownSteps(key: string, inventory: Inventory, now: Date): Step[] {
   const outputs = inventory.outputsOf(address);
   const identity = inventory.identities.get(key);
   if (!identity) {
-    return outputs.length > 0 ? [{ type: 'confirm', addresses: [address] }, ...revoke(outputs)] : [];
+    const isOrphaned = outputs.length > 0 && !inventory.isUnreadable(BINDINGS);
+    return isOrphaned ? [{ type: 'confirm', addresses: [address] }, ...revoke(outputs)] : [];
   }
 
   const { binding } = identity;

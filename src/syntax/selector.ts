@@ -23,5 +23,9 @@ export function valuesOf(selectors: readonly string[], prefix: string): string[]
 }
 
 export function includesAll(terms: readonly string[], wanted: readonly string[]): boolean {
-  return wanted.length <= terms.length && wanted.every((term) => terms.includes(term));
+  if (wanted.length > terms.length) return false;
+  // Real sets have a handful of terms, for which building a Set costs more than it saves.
+  if (wanted.length <= 16) return wanted.every((term) => terms.includes(term));
+  const all = new Set(terms);
+  return wanted.every((term) => all.has(term));
 }

@@ -1,4 +1,5 @@
 import { destination, pino, stdTimeFunctions, type Logger } from 'pino';
+import { printable } from '../text/quote.js';
 
 export type Log = Logger & {
   /** Resolves once every line so far is on standard output. */
@@ -16,7 +17,8 @@ export function createLog(level: string): Log {
   }
   function write(line: string): void {
     if (!lines) pending = new Promise((resolve) => setImmediate(() => resolve(flush())));
-    lines += line;
+    // JSON leaves some characters raw that a terminal would act on.
+    lines += `${printable(line.trimEnd())}\n`;
   }
   process.on('exit', flush);
 

@@ -53,6 +53,11 @@ export class Metrics {
     help: 'Attempts to reconcile a binding that failed and will be retried.',
     registers: [this.registry],
   });
+  readonly untrustedReviews = new Counter({
+    name: 'svidgate_untrusted_reviews_total',
+    help: 'Reviews that came from a pod, and were judged as dry runs.',
+    registers: [this.registry],
+  });
 
   verdict(labels: VerdictLabels, seconds: number): void {
     this.#verdicts.inc(labels);

@@ -4,7 +4,7 @@ import type { Path } from '../api/schema.js';
 const MAX_QUOTED = 320;
 
 // Control characters, line separators and the marks that reorder text on a terminal.
-const UNPRINTABLE = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
+const UNPRINTABLE = /[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
 
 /** Escapes whatever could start a new line or steer a terminal. */
 export function printable(text: string): string {

@@ -1,8 +1,9 @@
 import { beforeAll, expect, it } from 'vitest';
+import { BINDING_CRD } from '../../src/api/crd.js';
 import { must } from '../support/api.js';
-import { thirdPartyCrd } from '../support/crds.js';
-import { outcome, outputs, settled } from '../support/inspect.js';
-import { binding, clusterSpiffeId, federation, objective, pool } from '../support/objects.js';
+import { OPEN, thirdPartyCrd } from '../support/crds.js';
+import { condition, outcome, outputs, settled } from '../support/inspect.js';
+import { binding, clusterSpiffeId, federation, objective, onPool, pool } from '../support/objects.js';
 import { eventually, succeed, svidgate } from '../support/process.js';
 import { describeCluster } from '../support/suite.js';
 
@@ -37,6 +38,60 @@ describeCluster('CRDs that come and go', { crds: [] }, (cluster) => {
     await api.store(pool(ns, 'vllm'));
     await settled(api, chat);
     expect(await outputs(api, ns)).toHaveLength(1);
+  });
+
+  it('follows a CRD to a version that it can read, and otherwise keeps the outputs and says why', async () => {
+    const { api } = cluster;
+    const ns = await cluster.namespace();
+    const chat = binding(ns, 'chat', { poolRef: undefined });
+    await api.store(objective(ns, 'chat'), chat);
+    await settled(api, chat);
+    const before = await outputs(api);
+
+    const crd = thirdPartyCrd('objectives');
+    const [known] = crd.spec.versions;
+    const unknown = {
+      openAPIV3Schema: {
+        type: 'object',
+        properties: { spec: { type: 'object', properties: { pool: OPEN } } },
+      },
+    };
+    const serve = async (definition, ...more) => {
+      const versions = [
+        { ...definition.spec.versions[0], served: false },
+        ...more.map((each) => ({ ...known, storage: false, ...each })),
+      ];
+      must(await api.patch(definition, { spec: { versions } }));
+    };
+
+    await serve(crd, { name: 'v2', schema: unknown });
+    const { status } = await settled(api, chat, 'UnreadableAPIVersion');
+    expect(condition({ status }, 'Ready').message).toContain('inferenceobjectives.llm-d.ai');
+    expect(status.computedSpiffeIDs).toHaveLength(1);
+
+    await serve(crd, { name: 'v2', schema: unknown }, { name: 'v1' });
+    await settled(api, chat);
+    expect(await succeed(svidgate(['check', '--cluster', '--strict'], { env: cluster.env }))).toContain(
+      '0 warnings',
+    );
+    const moved = { ...objective(ns, 'chat'), apiVersion: 'llm-d.ai/v1' };
+    expect((await api.patch(moved, { spec: onPool('none') }, '?dryRun=All')).warnings).toContain(
+      'IdentityRevoked',
+    );
+
+    // With no version at all, discovery cannot tell it from a CRD that is gone. Nor can a new replica remember.
+    await serve(crd);
+    await cluster.removeReplicas();
+    const replica = await cluster.addReplica();
+    await settled(api, chat, 'UnreadableAPIVersion');
+
+    await serve(BINDING_CRD);
+    await eventually(() => replica.logs('no version is served that svidgate can read').length === 2);
+    for (const definition of [crd, BINDING_CRD]) {
+      must(await api.patch(definition, { spec: { versions: definition.spec.versions } }));
+    }
+    await settled(api, chat);
+    expect(await outputs(api)).toEqual(before);
   });
 
   it('judges ClusterSPIFFEIDs with no binding, pool or objective CRD', async () => {

@@ -1,9 +1,10 @@
+import { cpSync, rmSync } from 'node:fs';
 import { afterEach, beforeAll, expect, it } from 'vitest';
 import { must } from '../support/api.js';
 import type { FaultProxy } from '../support/fault-proxy.js';
 import { bindingNames, outcome } from '../support/inspect.js';
-import { binding, container, pool } from '../support/objects.js';
-import { eventually } from '../support/process.js';
+import { binding, container, labelled, onPool, pool } from '../support/objects.js';
+import { eventually, svidgate, tempFolder } from '../support/process.js';
 import type { Replica } from '../support/replica.js';
 import { describeCluster } from '../support/suite.js';
 
@@ -93,6 +94,84 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
       expect(await bindingNames(cluster.api, ns)).toEqual(['first']);
     },
   );
+
+  it('lets its connections go once it has lost the API server, so that a healthy replica answers', async () => {
+    const ns = await cluster.namespace();
+    await cluster.api.store(pool(ns, 'other'), binding(ns, 'first'), binding(ns, 'second', onPool('other')));
+    await route(afflicted);
+    proxy.fault = () => 'reset';
+    proxy.endWatches();
+    await eventually(async () => !(await afflicted.isReady()));
+    cluster.service.backends = [healthy.port];
+    await eventually(() => cluster.service.connections === 0);
+    for (let n = 0; n < 10; n++) await cluster.api.store(binding(ns, `b${n}`, container(`c${n}`)));
+
+    // Should it be asked all the same, it still admits no collision that it knows of.
+    await route(afflicted);
+    expect(outcome(await cluster.api.patch(pool(ns, 'other'), labelled({ app: 'vllm' })))).toBe(
+      'Unavailable',
+    );
+    await expectRecovery();
+  });
+
+  it('retries the read that confirms a denial, and admits nothing that it cannot confirm', async () => {
+    const ns = await cluster.namespace();
+    await route(afflicted);
+    await cluster.api.store(pool(ns, 'other'), binding(ns, 'first'), binding(ns, 'second', onPool('other')));
+    const collide = async () =>
+      outcome(await cluster.api.patch(pool(ns, 'other'), labelled({ app: 'vllm' })));
+    const isConfirmation = ({ method, url }) => method === 'GET' && url.endsWith('/first');
+    for (const [fault, headers] of [
+      [429, {}],
+      [429, { 'retry-after': '1' }],
+      [503, { 'retry-after': '0' }],
+      ['reset', {}],
+    ] as const) {
+      let failed = 0;
+      proxy.headers = headers;
+      proxy.fault = (call) => (isConfirmation(call) && failed++ === 0 ? fault : undefined);
+      expect(await collide()).toBe('IdentityCollision');
+      expect(failed).toBe(2);
+    }
+    for (const fault of [500, 'silence'] as const) {
+      proxy.fault = (call) => (isConfirmation(call) ? fault : undefined);
+      expect(await collide()).toBe('Unavailable');
+    }
+  });
+
+  it('retries on the command line too', async () => {
+    const seen = new Set();
+    proxy.fault = ({ url }) => (url.includes('limit=') && !seen.has(url) && seen.add(url) ? 429 : undefined);
+    const kubeconfig = cluster.kubeconfigFor(cluster.accountToken, proxy.url);
+    expect((await svidgate(['check', '--cluster', `--kubeconfig=${kubeconfig}`])).stdout).toContain(
+      'objects',
+    );
+    expect(seen.size).toBeGreaterThan(5);
+  });
+
+  it('heals by itself after etcd is restored from a backup', async () => {
+    const [ns, backup] = [await cluster.namespace(), tempFolder()];
+    await cluster.api.store(binding(ns, 'restored'));
+    await cluster.withEtcdData((data) => cpSync(data, backup, { recursive: true }));
+    must(await cluster.api.delete(binding(ns, 'restored')));
+    for (let n = 0; n < 20; n++) {
+      await eventually(() => cluster.api.store(binding(ns, `b${n}`, container(`c${n}`))));
+    }
+    await cluster.withEtcdData((data) => {
+      rmSync(data, { recursive: true });
+      cpSync(backup, data, { recursive: true });
+    });
+    for (const [n, replica] of [healthy, afflicted].entries()) {
+      await route(replica);
+      await eventually(async () =>
+        expect(outcome(await cluster.api.create(binding(ns, 'copy'), '?dryRun=All'))).toBe(
+          'IdentityCollision',
+        ),
+      );
+      await eventually(() => cluster.api.store(binding(ns, `again${n}`, container(`c${n}`))));
+    }
+    await expectRecovery();
+  });
 
   it('carries on when the answer to a ledger patch is lost', async () => {
     const ns = await cluster.namespace();

@@ -2,7 +2,7 @@ import { afterEach, beforeAll, expect, it } from 'vitest';
 import { must } from '../support/api.js';
 import { lease } from '../support/cluster.js';
 import { condition, events, outputs, settled } from '../support/inspect.js';
-import { binding, bound, container, onPool, pool } from '../support/objects.js';
+import { binding, bound, container, onPool, pool, POOL_ONLY } from '../support/objects.js';
 import { eventually, inParallel } from '../support/process.js';
 import { describeCluster } from '../support/suite.js';
 
@@ -115,6 +115,34 @@ describeCluster('the leader', {}, (cluster) => {
     await eventually(async () => (await replica.metric('svidgate_reconcile_errors_total')) >= 3);
     proxy.heal();
     await settled(cluster.api, binding(ns, 'cursed'));
+  });
+
+  it.each([500, 429, 'silence'] as const)('writes the status while events meet %s', async (fault) => {
+    const proxy = await cluster.proxy();
+    proxy.fault = ({ url }) => (url.includes('/events') ? fault : undefined);
+    const ns = await cluster.namespace();
+    await cluster.api.store(...bound(ns, 'a'), ...bound(ns, 'b'));
+    const replica = await cluster.addReplica([], proxy);
+    for (const name of 'ab') await settled(cluster.api, binding(ns, name), 'IdentityCollision');
+    expect(replica.logs('event not recorded').length).toBeGreaterThan(1);
+  });
+
+  it("never writes one binding's status on a successor of the same name", async () => {
+    const proxy = await cluster.proxy();
+    const isStatus = ({ url }) => url.includes('/reborn/status');
+    proxy.fault = (call) => (isStatus(call) ? 500 : undefined);
+    await cluster.addReplica([], proxy);
+    const reborn = binding(await cluster.namespace(), 'reborn');
+    await cluster.api.store(reborn);
+    await eventually(() => proxy.calls.some(isStatus));
+    proxy.muted = ({ url }) => url.includes('inferenceidentitybindings');
+    must(await cluster.api.patch(reborn, { metadata: { finalizers: null } }));
+    must(await cluster.api.delete(reborn));
+    await cluster.api.store({ ...reborn, spec: { ...reborn.spec, ...POOL_ONLY } });
+    proxy.fault = () => undefined;
+    proxy.calls.length = 0;
+    await eventually(() => proxy.calls.filter(isStatus).length > 1);
+    expect((await cluster.api.get(reborn)).status).toBeUndefined();
   });
 
   it('revokes nothing on the word of a watch that lags', async () => {

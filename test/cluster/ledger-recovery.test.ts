@@ -104,6 +104,28 @@ describeCluster('a ledger in trouble', {}, (cluster) => {
     },
   );
 
+  it('sheds the entries that a restore brings from another cluster, and then lists nothing again', async () => {
+    const { api, ns } = await start(1);
+    const restored = (version) =>
+      JSON.stringify({
+        format: 1,
+        floors: { 'inferenceidentitybindings.kleym.sonda.red': version },
+        intents: [],
+      });
+    const annotations = {
+      'svidgate/ledger.far.0': restored('90000000'),
+      'svidgate/ledger.far.1': restored('90000001'),
+    };
+    await cluster.removeReplicas();
+    must(await api.patch(LEDGER, { metadata: { annotations } }));
+    const proxy = await cluster.proxy();
+    await cluster.serve(1, [], proxy);
+    await eventually(async () => !(await entries()).includes('ledger.far'));
+    proxy.calls.length = 0;
+    for (const name of 'abc') await api.store(binding(ns, name, container(name)));
+    expect(proxy.calls.filter(({ url }) => url.includes('inferenceidentitybindings?limit'))).toEqual([]);
+  });
+
   it('outlasts a killed replica, a denial by another webhook, and a flood', async () => {
     const { api, ns } = await start(1);
     const [survivor] = cluster.replicas;

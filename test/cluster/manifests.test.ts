@@ -76,7 +76,8 @@ describeCluster('the manifests', { crds: [] }, (cluster) => {
     ['no', 'patch validatingwebhookconfiguration/other'],
     ['no', 'delete validatingwebhookconfiguration/svidgate'],
     ['no', 'delete inferenceidentitybindings'],
-    ['no', 'list pods'],
+    ['no', 'get pods'],
+    ['no', 'get customresourcedefinition/other'],
   ])('answer %s to whether svidgate can %s', async (answer, action) => {
     const { stdout } = await cluster.kubectl(
       `auth can-i ${action} -n ${SYSTEM} --as=system:serviceaccount:${SYSTEM}:svidgate`,

@@ -85,6 +85,17 @@ describeCluster('concurrent writes', {}, (cluster) => {
     expect(outcome(await api.create(binding(ns, 'real')))).toBe('stored');
   });
 
+  it('all succeed when they are server-side applies of one new object', async () => {
+    const ns = await cluster.namespace(false);
+    for (let round = 0; round < 30; round++) {
+      for (const object of [pool(ns, `p${round}`), binding(ns, `b${round}`, onPool(`p${round}`))]) {
+        const answers = await Promise.all(['a', 'b', 'c'].map((manager) => api.apply(object, manager)));
+        expect(answers.map(outcome)).toEqual(['stored', 'stored', 'stored']);
+      }
+    }
+    expect(outcome(await api.apply(binding(ns, 'copy', onPool('p0')), 'a'))).toBe('IdentityCollision');
+  });
+
   it('all succeed through a rolling restart, in which readiness drops first', async () => {
     const slow = ['--shutdown-delay=3s'];
     await cluster.removeReplicas();

@@ -14,7 +14,7 @@ import { metricsOf } from '../support/surface.js';
 import { underWrites } from '../support/traffic.js';
 
 const SECRET = { apiVersion: 'v1', kind: 'Secret', metadata: { namespace: SYSTEM, name: 'svidgate-tls' } };
-const FLAGS = ['--shutdown-delay=1s', '--clusterspiffeid-class-name=spire'];
+const FLAGS = ['--shutdown-delay=3s', '--clusterspiffeid-class-name=spire'];
 
 const hasRelease = await hasReleasedCommit();
 if (!hasRelease) {
@@ -70,7 +70,7 @@ describe.skipIf(!hasRelease)('0.1.0 and this build', () =>
         await cluster.enlist(cluster.spawn(FLAGS, undefined, main));
         await cluster.removeReplica(old);
       });
-      expect(failures).toEqual([]);
+      expect(failures.join()).toBe('');
       expect(writes).toBeGreaterThan(10);
     }
 

@@ -55,6 +55,16 @@ export class Api {
     return this.send('PATCH', pathOf(object, true) + suffix, patch, 'application/merge-patch+json');
   }
 
+  /** A server-side apply. */
+  apply(object: Named, manager: string): Promise<Answer> {
+    return this.send(
+      'PATCH',
+      `${pathOf(object, true)}?fieldManager=${manager}`,
+      object,
+      'application/apply-patch+yaml',
+    );
+  }
+
   delete(object: Named): Promise<Answer> {
     return this.send('DELETE', pathOf(object, true));
   }

@@ -7,6 +7,10 @@ export class Balancer {
   readonly #sockets = new Set<Socket>();
   readonly #servers: Server[] = [];
 
+  get connections(): number {
+    return this.#sockets.size;
+  }
+
   /** Opens a port that takes its own turns, and returns it. */
   async listen(): Promise<number> {
     let turn = 0;

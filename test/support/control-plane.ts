@@ -11,6 +11,9 @@ export interface ControlPlaneOptions {
   auditPolicy?: string;
 }
 
+/** Collecting garbage less often saves a quarter of their CPU time. */
+const GO = { env: { ...process.env, GOGC: '400' } };
+
 /** A real etcd and kube-apiserver on loopback. There is no kubelet and no controller manager. */
 export class ControlPlane {
   readonly folder = tempFolder();
@@ -23,6 +26,7 @@ export class ControlPlane {
   #etcd!: Process;
   #apiServer!: Process;
   #args: string[] = [];
+  #etcdArgs: string[] = [];
   readonly #token = randomUUID();
 
   async boot({ apiServerArgs = [], auditPolicy }: ControlPlaneOptions = {}): Promise<this> {
@@ -30,14 +34,15 @@ export class ControlPlane {
     const [client, peer, secure] = [await freePort(), await freePort(), await freePort()];
     const etcd = `http://127.0.0.1:${client}`;
     this.url = `https://127.0.0.1:${secure}`;
-    this.#etcd = new Process(join(this.#binaries, 'etcd'), [
+    this.#etcdArgs = [
       `--data-dir=${join(this.folder, 'etcd')}`,
       `--listen-client-urls=${etcd}`,
       `--advertise-client-urls=${etcd}`,
       `--listen-peer-urls=http://127.0.0.1:${peer}`,
       '--unsafe-no-fsync',
       '--log-level=error',
-    ]);
+    ];
+    this.#startEtcd();
     const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
     const key = this.write('signing.key', privateKey.export({ type: 'sec1', format: 'pem' }).toString());
     const audit = auditPolicy
@@ -66,7 +71,7 @@ export class ControlPlane {
   }
 
   async startApiServer(): Promise<void> {
-    this.#apiServer = new Process(join(this.#binaries, 'kube-apiserver'), this.#args);
+    this.#apiServer = new Process(join(this.#binaries, 'kube-apiserver'), this.#args, GO);
     await eventually(async () => {
       this.#etcd.assertRunning();
       this.#apiServer.assertRunning();
@@ -78,6 +83,19 @@ export class ControlPlane {
 
   async stopApiServer(): Promise<void> {
     await this.#apiServer.stop();
+  }
+
+  /** Stops the control plane, lets `work` at etcd's data folder, and starts it again. */
+  async withEtcdData(work: (folder: string) => void): Promise<void> {
+    await this.stopApiServer();
+    await this.#etcd.stop('SIGTERM');
+    work(join(this.folder, 'etcd'));
+    this.#startEtcd();
+    await this.startApiServer();
+  }
+
+  #startEtcd(): void {
+    this.#etcd = new Process(join(this.#binaries, 'etcd'), this.#etcdArgs, GO);
   }
 
   async stop(): Promise<void> {

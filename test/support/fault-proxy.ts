@@ -20,6 +20,8 @@ export class FaultProxy {
   fault: (call: Call) => Fault = () => undefined;
   /** Watches that are open get no more data, as if the packets were lost. */
   muted: (call: Call) => boolean = () => false;
+  /** Sent with an injected status. */
+  headers: Record<string, string> = {};
   readonly calls: Call[] = [];
   readonly #server: Server;
   readonly #agent: Agent;
@@ -50,6 +52,7 @@ export class FaultProxy {
   heal(): void {
     this.fault = () => undefined;
     this.muted = () => false;
+    this.headers = {};
   }
 
   close(): void {
@@ -63,7 +66,9 @@ export class FaultProxy {
     this.calls.push(call);
     const fault = this.fault(call);
     if (fault === 'reset') return void outgoing.destroy();
-    if (typeof fault === 'number') return void outgoing.writeHead(fault).end('{"message":"injected fault"}');
+    if (typeof fault === 'number') {
+      return void outgoing.writeHead(fault, this.headers).end('{"message":"injected fault"}');
+    }
 
     const upstream = request(this.plane.url + url, { method, headers, agent: this.#agent }, (response) => {
       if (fault === 'reset-after') return void outgoing.destroy();

@@ -26,7 +26,7 @@ export class SimulatedStore {
   revision = 1;
   readonly history: Change[] = [];
   readonly watchers = new Set<(change: Change) => void>();
-  readonly #objects = new Map<string, any>();
+  #objects = new Map<string, any>();
 
   all(): any[] {
     return [...this.#objects.values()];
@@ -42,6 +42,12 @@ export class SimulatedStore {
 
   remove(like: any): void {
     if (this.find(like)) this.#commit('DELETED', this.find(like));
+  }
+
+  /** Returns a function that takes the store back to this moment, and ends no watch. */
+  backUp(): () => void {
+    const [objects, revision, changes] = [new Map(this.#objects), this.revision, this.history.length];
+    return () => ([this.#objects, this.revision, this.history.length] = [objects, revision, changes]);
   }
 
   #commit(type: string, { metadata, ...rest }: any): any {

@@ -40,13 +40,17 @@ class SimulatedReplica {
   async admit(object: any, oldObject: any): Promise<string> {
     const { request } = review(object, { operation: oldObject ? 'UPDATE' : 'CREATE', oldObject });
     const options = { cache: this.cache, ledger: this.ledger, onWait: () => {} };
-    const { decision, codes } = await validate(request, 8500, {
-      judge: (write, budget) => admit(write, budget, options),
-      enforcement: 'deny',
-      failClosed: true,
-      owner: undefined,
-      log,
-    });
+    const { decision, codes } = await validate(
+      request,
+      { caller: { address: 'api' }, budgetMs: 8500 },
+      {
+        judge: (write, budget) => admit(write, budget, options),
+        enforcement: 'deny',
+        failClosed: true,
+        owner: undefined,
+        log,
+      },
+    );
     if (this.#life.signal.aborted) return 'Unavailable';
     return decision === 'deny' ? codes[0] : 'admitted';
   }

@@ -1,3 +1,4 @@
+import { Callers } from '../../admission/callers.js';
 import type { ValidateOptions } from '../../admission/validate.js';
 import type { ServingTls } from '../../certs/serving.js';
 import type { Inventory } from '../../inventory/inventory.js';
@@ -16,6 +17,7 @@ export interface ServeFlags extends PolicyFlags, EnforcementFlags {
   injectCaFile?: string;
   clientCa?: string;
   clientId?: string;
+  trustedNamespaces: string[];
   reconcile: boolean;
   failClosed?: boolean;
   shutdownDelay?: number;
@@ -37,6 +39,8 @@ export interface Runtime {
 export interface Backend extends Pick<ValidateOptions, 'judge' | 'owner'> {
   inventory: Inventory;
   isReady: () => boolean;
+  /** Absent when every caller is trusted. */
+  callers?: Callers | undefined;
   onListening?: (url: string) => void;
   close?: () => Promise<unknown>;
 }

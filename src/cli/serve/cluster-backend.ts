@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
+import { Callers } from '../../admission/callers.js';
 import { LEADER_LEASE } from '../../api/names.js';
 import { LEASES } from '../../api/resources.js';
 import { ClusterCache } from '../../cache/cluster-cache.js';
@@ -42,11 +43,13 @@ export async function clusterBackend(runtime: Runtime): Promise<Backend> {
       if (secondsSinceContact !== undefined) yield [name, secondsSinceContact] as const;
     }
   });
+  const trustsAll = flags.clientCa !== undefined || flags.trustedNamespaces.includes('*');
   const onWait = (seconds: number): void => metrics.ledgerWait.observe(seconds);
   return {
     inventory: cache.inventory,
     judge: (write, budgetMs) => admit(write, budgetMs, { cache, ledger, onWait }),
     owner: flags.reconcile ? { username } : undefined,
+    callers: trustsAll ? undefined : new Callers(client, flags.trustedNamespaces, log),
     isReady: () => cache.isReady && (ledger?.isReady ?? true),
     close: () => Promise.all([ledger?.close(), leading]),
   };

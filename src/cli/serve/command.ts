@@ -1,4 +1,5 @@
 import { Option } from 'commander';
+import { isDnsLabel } from '../../syntax/names.js';
 import type { Definition } from '../definition.js';
 import {
   checked,
@@ -24,9 +25,10 @@ function serveOptions(): Option[] {
     new Option('--state <path>', 'serve manifests from disk, with no cluster').argParser(given),
     new Option('--kubeconfig <file>', 'needed outside a pod'),
     namespaceOption("svidgate's own namespace", 'svidgate-system'),
-    new Option('--host <address>', 'where to listen (default: 0.0.0.0, or 127.0.0.1 with --state)').argParser(
-      given,
-    ),
+    new Option(
+      '--host <address>',
+      'where to listen (default: every IPv4 and IPv6 address, or 127.0.0.1 with --state)',
+    ).argParser(given),
     new Option('--port <number>', 'HTTPS port of the webhook').default(9443).argParser(parsePort),
     new Option('--health-port <number>', 'HTTP port of probes and metrics')
       .default(8081)
@@ -39,6 +41,9 @@ function serveOptions(): Option[] {
     ),
     new Option('--client-ca <file>', 'demand a client certificate from this CA').argParser(given),
     new Option('--client-id <id>', 'and that it has this common name or SPIFFE ID').argParser(given),
+    new Option('--trusted-namespaces <names>', 'whose pods may call for the API server; commas between, or *')
+      .default(['kube-system'], 'kube-system')
+      .argParser(parseNamespaces),
     new Option('--no-reconcile', 'run only the webhook, without the reconciler'),
     new Option('--fail-closed', 'refuse pools and objectives too when they cannot be judged'),
     new Option(
@@ -52,4 +57,15 @@ function serveOptions(): Option[] {
       'error',
     ]),
   ];
+}
+
+function parseNamespaces(value: string): string[] {
+  const check = checked(
+    (name) => name === '*' || isDnsLabel(name),
+    'List namespace names with commas between, or *.',
+  );
+  return value
+    .split(/[\s,]+/)
+    .filter(Boolean)
+    .map(check);
 }

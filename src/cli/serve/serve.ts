@@ -1,9 +1,7 @@
 import { once, setMaxListeners } from 'node:events';
-import type { AddressInfo } from 'node:net';
 import { setFlagsFromString } from 'node:v8';
-import type { FastifyInstance, RawServerDefault } from 'fastify';
 import { createAudit } from '../../admission/audit.js';
-import { drainer } from '../../admission/drain.js';
+import { drainer, releaseWhenUnready } from '../../admission/drain.js';
 import { createWebhook } from '../../admission/server.js';
 import { bundleLoader, follow, pairLoader } from '../../certs/files.js';
 import { ServingTls } from '../../certs/serving.js';
@@ -12,10 +10,10 @@ import { createHealthServer } from '../../telemetry/health.js';
 import { observeInventory } from '../../telemetry/inventory-gauges.js';
 import { createLog } from '../../telemetry/log.js';
 import { Metrics } from '../../telemetry/metrics.js';
-import { messageOf } from '../../text/errors.js';
 import { defaultClass } from '../flags.js';
 import { EXIT } from '../terminal.js';
 import type { Runtime, ServeFlags } from './backend.js';
+import { listen } from './listen.js';
 
 export async function serve(flags: ServeFlags): Promise<void> {
   if (flags.state && (flags.kubeconfig ?? flags.injectCaFile)) {
@@ -59,14 +57,14 @@ export async function serve(flags: ServeFlags): Promise<void> {
 /** Resolves once we listen, with the function that ends it. */
 async function start(runtime: Runtime): Promise<() => Promise<unknown>> {
   const { flags, log, metrics, tls, draining, stopped } = runtime;
-  const host = flags.host ?? (flags.state ? '127.0.0.1' : '0.0.0.0');
+  const host = flags.host ?? (flags.state ? '127.0.0.1' : undefined);
   let isReady: (() => boolean) | undefined;
   const health = createHealthServer(metrics, () => {
     if (draining.aborted) return 'shutting down';
     if (!isReady) return 'starting';
     return isReady() ? undefined : 'not connected to the API server';
   });
-  const healthPort = await listen(health, host, flags.healthPort, '--health-port');
+  const { port: healthPort } = await listen(health, host, flags.healthPort, '--health-port');
 
   if (flags.clientCa) {
     await follow(bundleLoader('--client-ca', flags.clientCa), tls.setClientCa, log, stopped);
@@ -90,34 +88,19 @@ async function start(runtime: Runtime): Promise<() => Promise<unknown>> {
     },
     defaults,
     audit: createAudit(log, metrics),
-    isDraining: () => draining.aborted,
+    identify: backend.callers?.identify ?? ((address) => ({ address })),
+    isReady: () => !draining.aborted && backend.isReady(),
   });
   tls.attach(webhook.server);
   const drain = drainer(webhook.server);
-  const port = await listen(webhook, host, flags.port, '--port');
+  void releaseWhenUnready(webhook.server, backend.isReady, draining);
+  const { address, port } = await listen(webhook, host, flags.port, '--port');
 
   observeInventory(metrics, backend.inventory);
   metrics.gauge('certificateExpiry', () => (tls.expiresAt ?? 0) / 1000);
   metrics.gauge('memory', () => process.memoryUsage.rss());
   isReady = backend.isReady;
-  log.info({ host, port, healthPort }, 'listening');
+  log.info({ host: host ?? address, port, healthPort }, 'listening');
   backend.onListening?.(`https://${host === 'localhost' ? host : '127.0.0.1'}:${port}`);
   return () => drain().then(backend.close);
-}
-
-async function listen(
-  app: FastifyInstance<RawServerDefault>,
-  host: string,
-  port: number,
-  flag: string,
-): Promise<number> {
-  try {
-    await app.listen({ host, port });
-  } catch (error) {
-    const isBusy = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
-    throw new Error(
-      `cannot listen on ${host}:${port}: ${isBusy ? `the port is in use; choose another ${flag}` : messageOf(error)}`,
-    );
-  }
-  return (app.server.address() as AddressInfo).port;
 }

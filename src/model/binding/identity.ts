@@ -9,7 +9,7 @@ import { describe, fieldProblem, malformed, type Problem } from '../problem.js';
 import { followReferences, podLabelsOf, poolMismatch, type Lookup, type Targets } from './references.js';
 import { safetySelectors } from './safety.js';
 import { finalSelectors, select, type Selection } from './selection.js';
-import { isOversized, normalise, OVERSIZED, type Report } from './spelling.js';
+import { normalise, type Report } from './spelling.js';
 import { renderId } from './spiffe-id.js';
 import type { TemplateData } from './templates.js';
 
@@ -53,9 +53,6 @@ const UNKNOWN_POOL = 'unknown-pool';
 export function identify(binding: Binding, lookup: Lookup, policy: Policy): Identity {
   const { spec } = binding;
   if (!spec) return unusable(binding, malformed(binding));
-  if (isOversized(spec)) {
-    return unusable(binding, [fieldProblem('InvalidSpec', binding, ['spec'], OVERSIZED)]);
-  }
   return render(binding, spec, lookup, policy);
 }
 

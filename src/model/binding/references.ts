@@ -97,7 +97,7 @@ export function poolMismatch(binding: Binding, objective: Objective): Problem | 
 
 /** The labels that a pool selects pods by, or why SPIRE selectors cannot express its selector. */
 export function podLabelsOf(pool: Pool): Labels | string {
-  if (!pool.spec) return 'is malformed';
+  if (!pool.spec) return 'is malformed or too large';
   const selector = pool.spec.selector ?? {};
   const { matchLabels, matchExpressions } = selector;
   if (Array.isArray(matchExpressions) && matchExpressions.length > 0) return 'uses matchExpressions';

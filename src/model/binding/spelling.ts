@@ -26,15 +26,6 @@ export interface Normalised {
 /** Records a problem with a field of the binding's spec. `complaint` follows the field's name. */
 export type Report = (code: Code, field: Path, complaint: string) => undefined;
 
-/** Far above real use. An admitted spec travels through the ledger, which has room for little more. */
-const MAX_SPEC_BYTES = 16 * 1024;
-
-export function isOversized(spec: BindingSpec): boolean {
-  return Buffer.byteLength(JSON.stringify(spec)) > MAX_SPEC_BYTES;
-}
-
-export const OVERSIZED = `is larger than ${MAX_SPEC_BYTES / 1024} KiB. Use fewer or shorter templates.`;
-
 /** The one place that knows the spellings of kleym's releases. */
 export function normalise(spec: BindingSpec, report: Report): Normalised {
   const mode = spec.mode ?? DEFAULT_MODE;

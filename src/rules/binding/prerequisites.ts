@@ -13,7 +13,8 @@ const REFERENCES = [
 ] as const;
 
 export function missingPrerequisites(identity: Identity, inventory: Inventory): Problem[] {
-  const problems: Problem[] = [];
+  const problems = unreadableVersion(identity, inventory);
+  if (problems.length > 0) return problems;
   for (const { noun, notFound, noCrd } of REFERENCES) {
     const target = identity[noun];
     if (!target || target.found) continue;
@@ -36,6 +37,20 @@ export function missingPrerequisites(identity: Identity, inventory: Inventory): 
     problems.push({ code: 'ClusterSPIFFEIDCRDMissing', message });
   }
   return problems;
+}
+
+/** What looks missing may only be out of sight, so the reconciler then leaves the binding's outputs alone. */
+export function unreadableVersion({ binding, objective, pool }: Identity, inventory: Inventory): Problem[] {
+  const tried = [objective, pool].flatMap((target) => {
+    const { resources = [], found } = target ?? {};
+    return found ? resources.slice(0, resources.indexOf(found.resource)) : resources;
+  });
+  const resource = [...tried, CLUSTER_SPIFFE_IDS].find((each) => inventory.isUnreadable(each));
+  if (!resource) return [];
+  const message =
+    `${describe(binding)} depends on ${resource.name}, of which the cluster serves no version that svidgate can read. ` +
+    `Its identity stays as it is. Serve ${resource.version} again, or upgrade svidgate.`;
+  return [{ code: 'UnreadableAPIVersion', message }];
 }
 
 export function outputClassNotWatched({ after }: Change, inventory: Inventory): Problem[] {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { connect } from 'node:tls';
 import { pino } from 'pino';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { isCaller } from '../../../src/admission/callers.js';
+import { isCaller } from '../../../src/admission/client-certificate.js';
 import { validate } from '../../../src/admission/validate.js';
 import { parseCertificates } from '../../../src/certs/pem.js';
 import { call } from '../../support/http.js';
@@ -120,6 +120,27 @@ describe('serve --state', () => {
     expect(replica.stdout).not.toContain('\x1b');
   });
 
+  it('escapes what JSON leaves raw in the audit line', async () => {
+    await verdict(binding('llm', 'a\u009bb\u202ec'), { uid: 'raw', userInfo: { username: '\u202e\u0085' } });
+    const line = await eventually(() => replica.logs('admission').find(({ uid }) => uid === 'raw') ?? false);
+    expect(line.object.name).toBe('a\u009bb\u202ec');
+    expect(replica.stdout).not.toMatch(/[\u0080-\u009f\u202e]/);
+  });
+
+  it('gives a verdict on a review that is nested deeper than the stack', async () => {
+    const deep = (leaf) => `${'{"a":'.repeat(100_000)}${leaf}${'}'.repeat(100_000)}`;
+    const [object, oldObject] = ['NEW', 'OLD'].map((identityBoundary) =>
+      binding('llm', 'x', { identityBoundary }),
+    );
+    const body = JSON.stringify(review(object, { operation: 'UPDATE', oldObject }))
+      .replace('"NEW"', deep(1))
+      .replace('"OLD"', deep(2));
+    expect((await post('/validate', body)).body.response.status.message).toMatch(
+      /^InvalidSpec: .* 32 levels/,
+    );
+    expect((await post('/mutate', body)).body.response.allowed).toBe(true);
+  });
+
   it('allows deletes, other kinds, and updates that leave a broken spec alone', async () => {
     const broken = binding('llm', 'x', { mode: 'Nonsense' });
     expect((await verdict(broken, { operation: 'DELETE', object: null })).allowed).toBe(true);
@@ -178,13 +199,17 @@ describe('serve --state', () => {
 it('an internal error refuses a binding, and lets other kinds pass with a warning', async () => {
   const judge = () => Promise.reject(new TypeError('a bug'));
   const decide = (object) =>
-    validate(review(object).request, 1000, {
-      judge,
-      enforcement: 'deny',
-      failClosed: false,
-      owner: undefined,
-      log: pino({ enabled: false }),
-    });
+    validate(
+      review(object).request,
+      { caller: { address: 'api' }, budgetMs: 1000 },
+      {
+        judge,
+        enforcement: 'deny',
+        failClosed: false,
+        owner: undefined,
+        log: pino({ enabled: false }),
+      },
+    );
   expect(await decide(binding('llm', 'x'))).toMatchObject({
     decision: 'deny',
     errors: [expect.stringMatching(/internal error.*retry/)],

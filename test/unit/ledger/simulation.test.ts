@@ -95,3 +95,18 @@ it('is not stopped by a minimum version that no watch will reach, as after a res
     expect(await simulation.write(binding('ns', 'b'))).toBe('IdentityCollision');
   });
 });
+
+it('notices a restored etcd, though no watch fails', async () => {
+  await simulate(1, { faults: 0 }, async (simulation) => {
+    await simulation.write(binding('ns', 'restored'));
+    await delay(2000);
+    const restore = simulation.store.backUp();
+    simulation.store.remove(binding('ns', 'restored'));
+    for (const name of 'abcde') await simulation.write(binding('ns', name, container(name)));
+    await delay(2000);
+    restore();
+    await delay(3000);
+    expect(await simulation.write(binding('ns', 'copy'))).toBe('IdentityCollision');
+    expect(await simulation.write(binding('ns', 'again', container('a')))).toBe('stored');
+  });
+});

@@ -39,7 +39,7 @@ it('reads a pool live before it revokes, even when its CRD seems to be gone', ()
   const inventory = issued(...bound('llm', 'a'));
   const vllm = item(pool('llm', 'vllm'));
   inventory.remove(vllm);
-  inventory.setServed(vllm.resource, false);
+  inventory.setAvailability(vllm.resource, 'missing');
   const confirm: any = nextSteps('llm/a', inventory, new Date(0)).find(({ type }) => type === 'confirm');
   expect(confirm.addresses).toContainEqual({ resource: vllm.resource, namespace: 'llm', name: 'vllm' });
 });

@@ -115,3 +115,11 @@ it('lets a ClusterSPIFFEID be edited despite a stored conflict, but not into a n
   expect(write(stored, clusterSpiffeId('b', { hint: 'h', ttl: '1h' }))).toContain('warning DuplicateHint');
   expect(write(stored, clusterSpiffeId('b', { hint: 'other' }))).toContain('error DuplicateHint');
 });
+
+it('refuses a pool with more labels than the limit, and takes one at the limit of its CRD', () => {
+  const labels = (count) => Object.fromEntries(Array.from({ length: count }, (_, n) => [`k${n}`, 'v']));
+  expect(write([vllm, ...bound('llm', 'a')], pool('llm', 'vllm', labels(10_000)))).toEqual([
+    'error InvalidSpec',
+  ]);
+  expect(write([vllm, ...bound('llm', 'a')], pool('llm', 'vllm', labels(64)))).toEqual([]);
+});
