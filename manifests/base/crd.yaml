@@ -136,7 +136,11 @@ spec:
                     - DerivedFromPool
                 identityBoundary:
                   type: object
-                  description: Not supported. Declared so that it is refused rather than silently dropped.
+                  description: Identifies the pool's pods of one variant. It takes the place of an objective and a container.
+                  properties:
+                    variant:
+                      type: string
+                      description: The value of the pods' label identity.kleym.sonda.red/variant.
                   x-kubernetes-preserve-unknown-fields: true
             status:
               type: object
@@ -197,7 +201,7 @@ spec:
                   description: Class that the reconciler gives to ClusterSPIFFEIDs.
                 fingerprint:
                   type: string
-                  description: Digest of the selected containers. Bindings that share it collide.
+                  description: Digest of the selected containers, or of the variant. Bindings that share it collide.
                 warnings:
                   type: array
                   items:

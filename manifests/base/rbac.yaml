@@ -11,10 +11,7 @@ metadata:
 rules:
   - apiGroups: [kleym.sonda.red]
     resources: [inferenceidentitybindings]
-    verbs: [get, list, watch, patch] # patch is for the finalizer
-  - apiGroups: [kleym.sonda.red]
-    resources: [inferenceidentitybindings/status]
-    verbs: [patch]
+    verbs: [get, list, watch]
   - apiGroups: [inference.networking.k8s.io, inference.networking.x-k8s.io]
     resources: [inferencepools, inferenceobjectives]
     verbs: [get, list, watch]
@@ -23,7 +20,7 @@ rules:
     verbs: [get, list, watch]
   - apiGroups: [spire.spiffe.io]
     resources: [clusterspiffeids]
-    verbs: [get, list, watch, create, patch, delete]
+    verbs: [get, list, watch]
   - apiGroups: [spire.spiffe.io]
     resources: [clusterfederatedtrustdomains]
     verbs: [list, watch]
@@ -48,6 +45,27 @@ rules:
   - apiGroups: ['']
     resources: [namespaces]
     verbs: [get] # so that one that is being deleted is never held up
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata:
+  name: svidgate
+roleRef: { apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: svidgate }
+subjects:
+  - { kind: ServiceAccount, name: svidgate, namespace: svidgate-system }
+---
+# The beside-kleym component removes these two.
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: svidgate-reconciler
+rules:
+  - apiGroups: [kleym.sonda.red]
+    resources: [inferenceidentitybindings, inferenceidentitybindings/status]
+    verbs: [patch] # of the binding itself, only its finalizer
+  - apiGroups: [spire.spiffe.io]
+    resources: [clusterspiffeids]
+    verbs: [create, patch, delete]
   - apiGroups: ['']
     resources: [events]
     verbs: [create]
@@ -55,8 +73,8 @@ rules:
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding
 metadata:
-  name: svidgate
-roleRef: { apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: svidgate }
+  name: svidgate-reconciler
+roleRef: { apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: svidgate-reconciler }
 subjects:
   - { kind: ServiceAccount, name: svidgate, namespace: svidgate-system }
 ---

@@ -1,7 +1,7 @@
-import { DEFAULT_CONTAINER_TYPE, DEFAULT_MODE } from '../api/binding.js';
 import { FINALIZER } from '../api/names.js';
 import { isSameJson } from '../api/object.js';
 import { BINDINGS, CLUSTER_SPIFFE_IDS, findInput } from '../api/resources.js';
+import { withDefaults } from '../model/binding/spelling.js';
 import { readItem, type Binding } from '../model/objects.js';
 import type { AdmissionRequest, AdmissionResponse } from './review.js';
 
@@ -59,9 +59,10 @@ function bindingAdditions({ spec, finalizers, deleting }: Binding, defaults: Def
         : add('/metadata/finalizers', [FINALIZER]),
     );
   }
-  if (!spec.mode) patch.push(add('/spec/mode', DEFAULT_MODE));
-  if (spec.containerDiscriminator && !spec.containerDiscriminator.type) {
-    patch.push(add('/spec/containerDiscriminator/type', DEFAULT_CONTAINER_TYPE));
+  const { mode, containerDiscriminator } = withDefaults(spec);
+  if (mode !== spec.mode) patch.push(add('/spec/mode', mode));
+  if (containerDiscriminator?.type !== spec.containerDiscriminator?.type) {
+    patch.push(add('/spec/containerDiscriminator/type', containerDiscriminator?.type));
   }
   return patch;
 }

@@ -48,7 +48,7 @@ export function createWebhook(options: WebhookOptions): FastifyInstance<Server> 
   if (clientId !== undefined) demandClientId(app, clientId);
   identifyCallers(app, options.identify);
 
-  // The API server keeps calling over a pooled connection, whatever the Service's endpoints say by now.
+  // Moves the API server's pooled connections to other replicas while we still answer.
   app.addHook('onSend', (_request, reply, payload, next) => {
     if (!isReady()) void reply.header('connection', 'close');
     next(null, payload);

@@ -1,3 +1,4 @@
+import { VARIANT_LABEL } from './names.js';
 import { STRING, STRINGS, type Schema } from './schema.js';
 
 export type Mode = 'PerObjective' | 'PoolOnly';
@@ -11,7 +12,7 @@ export interface Reference {
   group?: string;
 }
 
-/** Every spelling that the kleym operator accepted up to v0.9. */
+/** Every spelling that the kleym operator accepted up to v0.12. */
 export interface BindingSpec {
   mode?: Mode;
   poolRef?: Reference;
@@ -23,7 +24,7 @@ export interface BindingSpec {
   containerName?: string;
   spiffeIDTemplate?: string;
   selectorSource?: 'DerivedFromPool';
-  identityBoundary?: object;
+  identityBoundary?: { variant?: string };
 }
 
 export type FailureCondition = 'Conflict' | 'InvalidRef' | 'UnsafeSelector' | 'RenderFailure';
@@ -108,7 +109,10 @@ export const BINDING_SPEC: Schema = {
     selectorSource: text('Has no effect. Accepted for older manifests.', ['DerivedFromPool']),
     identityBoundary: {
       type: 'object',
-      description: 'Not supported. Declared so that it is refused rather than silently dropped.',
+      description:
+        "Identifies the pool's pods of one variant. It takes the place of an objective and a container.",
+      properties: { variant: text(`The value of the pods' label ${VARIANT_LABEL}.`) },
+      // So that another field is refused, rather than silently dropped.
       'x-kubernetes-preserve-unknown-fields': true,
     },
   },
@@ -147,7 +151,9 @@ export const BINDING_STATUS: Schema = {
     }),
     trustDomain: text('Trust domain that the reconciler runs with.'),
     clusterSPIFFEIDClassName: text('Class that the reconciler gives to ClusterSPIFFEIDs.'),
-    fingerprint: text('Digest of the selected containers. Bindings that share it collide.'),
+    fingerprint: text(
+      'Digest of the selected containers, or of the variant. Bindings that share it collide.',
+    ),
     warnings: { ...STRINGS, description: 'Codes of findings that stand but revoke nothing.' },
   },
 };

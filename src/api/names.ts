@@ -11,6 +11,9 @@ export const OWNERSHIP_LABELS: readonly string[] = [
   BINDING_NAMESPACE_LABEL,
 ];
 
+/** On pods. Whoever may set it chooses among the identities of a service account's variants. */
+export const VARIANT_LABEL = 'identity.kleym.sonda.red/variant';
+
 export const ALLOW_ANNOTATION = 'svidgate/allow';
 export const PROTECT_ANNOTATION = 'svidgate/protect';
 export const REPLACES_ANNOTATION = 'svidgate/replaces';

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { keyOf, type Address } from '../api/object.js';
 import { INPUTS, type Availability, type Resource } from '../api/resources.js';
 import { competes, identify, type Identity } from '../model/binding/identity.js';
-import { bindingKeyOf, ownerKey, selectionKey } from '../model/binding/output.js';
+import { bindingKeyOf, ownerKey, exclusionKey } from '../model/binding/output.js';
 import type { Lookup } from '../model/binding/references.js';
 import type { Binding, ClusterSpiffeId, Federation, Item, Objective, Pool } from '../model/objects.js';
 import type { Policy } from '../model/policy.js';
@@ -27,9 +27,9 @@ export class Inventory {
   readonly bySpiffeId = new MultiMap<Identity>();
   /** By the key of the binding that each replaces. */
   readonly successors = new MultiMap<Identity>();
-  /** Managed ClusterSPIFFEIDs, by `ownerKey` and by `selectionKey`. */
+  /** Managed ClusterSPIFFEIDs, by `ownerKey` and by `exclusionKey`. */
   readonly outputsByOwner = new MultiMap<ClusterSpiffeId>();
-  readonly outputsBySelection = new MultiMap<ClusterSpiffeId>();
+  readonly outputsByExclusion = new MultiMap<ClusterSpiffeId>();
   observer: InventoryObserver | undefined;
 
   readonly #items = new Map(INPUTS.map((resource) => [resource, new Map<string, Item>()]));
@@ -164,7 +164,7 @@ export class Inventory {
     if (item.kind !== 'ClusterSPIFFEID') return;
     if (item.owner === undefined) return this.registrations[action](item, this.policy);
     this.outputsByOwner[action](item.owner, item);
-    if (item.spec) this.outputsBySelection[action](selectionKey(item.spec), item);
+    if (item.spec) this.outputsByExclusion[action](exclusionKey(item.spec), item);
     this.observer?.outputChanged(item);
   }
 }

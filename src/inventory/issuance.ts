@@ -5,7 +5,7 @@ import {
   type Rendered,
   type Selecting,
 } from '../model/binding/identity.js';
-import { outputSpec, selectionKey } from '../model/binding/output.js';
+import { exclusionKey, outputSpec, selectionKey } from '../model/binding/output.js';
 import { inConflict } from '../model/binding/selection.js';
 import { readyCondition } from '../model/objects.js';
 import { Inventory } from './inventory.js';
@@ -70,7 +70,7 @@ export class Issuance {
   #incumbent(identity: Selecting): Identity | undefined {
     if (!isRendered(identity)) return undefined;
     const { inventory } = this;
-    const outputs = inventory.outputsBySelection.get(selectionKey(outputSpec(identity, inventory.policy)));
+    const outputs = inventory.outputsByExclusion.get(exclusionKey(outputSpec(identity, inventory.policy)));
     return Array.from(outputs, (output) => this.identity(inventory.ownerOf(output)))
       .filter((owner) => owner !== undefined)
       .filter((owner) => owner.complete && competes(owner) && holdsOutput(owner, inventory))

@@ -63,7 +63,7 @@ function isDenial({ findings }: Verdict): boolean {
 function canConflict(item: Item): boolean {
   if (!item.spec) return false;
   if (item.kind !== 'InferenceIdentityBinding') return SELECTING.includes(item.resource);
-  return item.spec.mode !== 'PoolOnly' && !item.deleting;
+  return (item.spec.mode !== 'PoolOnly' || item.spec.identityBoundary !== undefined) && !item.deleting;
 }
 
 /** One admission call on its way through the protocol of `docs/races.md`. */

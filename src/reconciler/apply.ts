@@ -13,7 +13,7 @@ import type { ClusterCache } from '../cache/cluster-cache.js';
 import { withDeadline } from '../kube/async.js';
 import type { KubeClient } from '../kube/client.js';
 import { ignoring } from '../kube/error.js';
-import { ownerKey, selectionKey, type Output } from '../model/binding/output.js';
+import { ownerKey, exclusionKey, type Output } from '../model/binding/output.js';
 import type { Binding, ClusterSpiffeId } from '../model/objects.js';
 import { messageOf } from '../text/errors.js';
 import type { BindingEvent, StatusPatch } from './status.js';
@@ -69,7 +69,7 @@ export class Applier {
 
   async #issue(output: Output, over: ClusterSpiffeId | undefined): Promise<boolean> {
     const { client, signal } = this;
-    const selection = selectionKey(output.spec);
+    const selection = exclusionKey(output.spec);
     if (this.#issuing.has(selection)) return false;
     this.#issuing.add(selection);
     const patch = [

@@ -5,11 +5,10 @@ import type { Inventory } from '../inventory/inventory.js';
 import { Issuance } from '../inventory/issuance.js';
 import { take } from '../inventory/multimap.js';
 import { competes, type Identity, type Selecting } from '../model/binding/identity.js';
-import { describeSelection } from '../model/binding/selection.js';
 import type { Item } from '../model/objects.js';
 import { describe, names, type Problem } from '../model/problem.js';
 import { borrowedId } from '../rules/binding/borrowed-id.js';
-import { collisionMessage, conflicting, conflictProblem } from '../rules/binding/conflicts.js';
+import { collisionProblem, conflicting, conflictProblem } from '../rules/binding/conflicts.js';
 import { waitingProblem } from '../rules/binding/handover.js';
 import { missingPrerequisites, unreadableVersion } from '../rules/binding/prerequisites.js';
 import { MAX_NAMED } from '../text/quote.js';
@@ -63,12 +62,10 @@ export function collisionOf(identity: Selecting, inventory: Inventory): Problem 
     .filter(({ key }) => key !== identity.binding.key)
     .sort((a, b) => (a.key < b.key ? -1 : 1));
   if (related.length === 0) return undefined;
-  const message =
-    members.length <= MAX_NAMED_MEMBERS
-      ? collisionMessage(identity, related)
-      : `${describe(identity.binding)} selects the same containers as more than ${MAX_NAMED} other bindings ` +
-        `(${describeSelection(identity.selection)}). They share its status.fingerprint: keep one of them.`;
-  return { code: 'IdentityCollision', message, related };
+  return {
+    ...collisionProblem(identity, members.length <= MAX_NAMED_MEMBERS ? related : undefined),
+    related,
+  };
 }
 
 /** What admission would have denied, but is not worth taking an identity away for. */

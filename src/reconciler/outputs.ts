@@ -5,7 +5,7 @@ import { Inventory } from '../inventory/inventory.js';
 import { Issuance } from '../inventory/issuance.js';
 import { take } from '../inventory/multimap.js';
 import { competes, isRendered, type Identity, type Rendered } from '../model/binding/identity.js';
-import { isKleyms, outputName, outputSpec, selectionKey, toOutput } from '../model/binding/output.js';
+import { isKleyms, outputName, outputSpec, exclusionKey, toOutput } from '../model/binding/output.js';
 import type { ClusterSpiffeId } from '../model/objects.js';
 import { describe } from '../model/problem.js';
 import { collisionOf, type Failure } from './assessment.js';
@@ -33,12 +33,12 @@ export function issue(
   // The incumbent of a collision is one only for as long as it has an output.
   if (competes(identity) && collisionOf(identity, inventory)) return { steps: [write, ...revoke(stale)] };
 
-  const selection = selectionKey(output.spec);
+  const selection = exclusionKey(output.spec);
   const obstacle =
     stale.find(({ deleting }) => deleting) ?? predecessorOf(identity, selection, current, inventory);
   if (!obstacle) return { steps: [...revoke(stale), write] };
   // An output on containers that we no longer select goes now, or two bindings that swap would wait forever.
-  const staysPut = current?.spec && selectionKey(current.spec) === selection;
+  const staysPut = current?.spec && exclusionKey(current.spec) === selection;
   const message = isKleyms(obstacle)
     ? `kleym's ${describe(obstacle)} is still on these containers. If it stays, for a TakeoverMismatch, delete it.`
     : `${describe(obstacle)} is being removed, and this binding's identity follows it.`;
@@ -53,7 +53,7 @@ function predecessorOf(
   inventory: Inventory,
 ): ClusterSpiffeId | undefined {
   if (!identity.selection) return undefined;
-  const [predecessor] = take(inventory.outputsBySelection.get(selection), 1, (output) => {
+  const [predecessor] = take(inventory.outputsByExclusion.get(selection), 1, (output) => {
     const key = inventory.ownerOf(output);
     const owner = inventory.identities.get(key);
     if (owner === identity) return false;
@@ -63,7 +63,7 @@ function predecessorOf(
     if (!owner || !isRendered(owner) || owner.binding.deleting) return true;
     // Equal selectors under another fingerprint are an overlap, and that output is there to stay.
     const isConflicting = competes(owner) && owner.selection.fingerprint === identity.selection?.fingerprint;
-    return isConflicting || selectionKey(outputSpec(owner, inventory.policy)) !== selection;
+    return isConflicting || exclusionKey(outputSpec(owner, inventory.policy)) !== selection;
   });
   return predecessor;
 }

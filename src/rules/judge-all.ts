@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { DEFAULT_CONTAINER_TYPE, DEFAULT_MODE } from '../api/binding.js';
 import { BINDINGS } from '../api/resources.js';
 import type { Inventory } from '../inventory/inventory.js';
+import { withDefaults } from '../model/binding/spelling.js';
 import type { Item } from '../model/objects.js';
 import { malformed } from '../model/problem.js';
 import { isError, toFindings, type Finding } from './finding.js';
@@ -56,14 +56,9 @@ function judgeAtRest(item: Item, before: Item | undefined, inventory: Inventory)
 
 /** A stored binding may have what the mutating webhook added to its manifest. */
 function whatIsJudged(item: Item): unknown {
-  if (item.kind !== 'InferenceIdentityBinding' || !item.spec) return item.spec;
-  const { containerDiscriminator: container } = item.spec;
-  return {
-    replaces: item.replaces,
-    mode: DEFAULT_MODE,
-    ...item.spec,
-    containerDiscriminator: container && { type: DEFAULT_CONTAINER_TYPE, ...container },
-  };
+  return item.kind === 'InferenceIdentityBinding' && item.spec
+    ? [withDefaults(item.spec), item.replaces]
+    : item.spec;
 }
 
 /** The findings on everything that is stored. */

@@ -16,6 +16,7 @@ import {
   pool,
   POOL_ONLY,
   sameContainers,
+  variant,
 } from '../support/objects.js';
 import { eventually, run, succeed } from '../support/process.js';
 import { describeCluster } from '../support/suite.js';
@@ -155,11 +156,13 @@ describeCluster('admission, through kubectl', { auditPolicy }, (cluster) => {
     expect(outcome(await cluster.api.create(forged))).toBe('ManagedResource');
   });
 
-  it('names identityBoundary instead of dropping it', async () => {
+  it('refuses identityBoundary beside a container, and gives it no mode alone', async () => {
     const { stderr } = await apply(
       binding(ns, 'new', { ...container('x'), identityBoundary: { variant: 'a' } }),
     );
-    expect(stderr).toContain('spec.identityBoundary comes from kleym v0.12 and is not supported');
+    expect(stderr).toContain('spec.containerDiscriminator cannot be combined with spec.identityBoundary');
+    const alone = binding(ns, 'new', variant('a'));
+    expect(must(await cluster.api.create(alone)).spec).toEqual(alone.spec);
   });
 
   it('answers AlreadyExists to a create of a name that exists, and reserves nothing for it', async () => {

@@ -132,7 +132,7 @@ describeCluster('--cluster finds the cluster as kubectl does', {}, (cluster) => 
     };
     expect((await check({ ...variables, KUBECONFIG: kubeconfig('direct') })).code).toBe(0);
     expect(asked).toEqual([]);
-    const server = { server: 'https://cluster.invalid:6443', 'tls-server-name': 'localhost' };
+    const server = { server: 'https://cluster.invalid:6443', 'tls-server-name': 'kubernetes.default.svc' };
     expect((await check({ ...variables, KUBECONFIG: kubeconfig('proxied', { server }) })).code).toBe(0);
     expect(new Set(asked)).toEqual(new Set(['cluster.invalid:6443']));
     proxy.close();

@@ -10,6 +10,8 @@ import {
   POOL_ONLY,
   replacing,
   sameContainers,
+  variant,
+  OLD_GROUP,
 } from './objects.js';
 
 /** One write, what is stored before it, and the codes that it earns. The pool `vllm` always exists. */
@@ -162,6 +164,40 @@ export function cases(ns: string): Case[] {
     [...chat, pool(ns, 'gpu', { app: 'vllm', tier: 'gpu' }), objective(ns, 'x', 'gpu')],
     replacing('chat', binding(ns, 'x', onPool('gpu'))),
     'WaitingForHandover',
+  );
+
+  const stable = [pool(ns, 'other'), binding(ns, 'stable', variant('stable'))];
+  const besideStable = (name: string, spec: object, ...codes: string[]): number =>
+    add(name, stable, binding(ns, 'x', spec), ...codes);
+  besideStable('another variant', variant('canary'));
+  besideStable('the same variant', variant('stable'), '!VariantReuse');
+  besideStable('the same variant on another pool', variant('stable', 'other'), '!VariantReuse');
+  besideStable(
+    'the same variant on a missing pool',
+    variant('stable', 'later'),
+    '!VariantReuse',
+    'TargetPoolNotFound',
+  );
+  besideStable("another account's variant", { ...variant('stable'), serviceAccountName: 'other' });
+  add(
+    "a variant's successor",
+    stable,
+    replacing('stable', binding(ns, 'x', variant('stable', 'other'))),
+    'WaitingForHandover',
+  );
+  beside('a variant beside a container', [], variant('stable'));
+  alone('a variant with an objective', { ...variant('a'), objectiveRef: { name: 'x' } }, '!InvalidSpec');
+  alone('a variant with a container', { ...variant('a'), containerName: 'server' }, '!InvalidSpec');
+  alone('a variant that is no label value', variant('a/b'), '!InvalidSpec');
+  alone(
+    'a boundary without a variant',
+    { ...variant('a'), identityBoundary: { labelKey: 'a' } },
+    '!InvalidSpec',
+  );
+  alone(
+    'a variant on an older pool group',
+    { ...variant('a'), poolRef: { name: 'vllm', group: OLD_GROUP } },
+    '!InvalidPoolRef',
   );
 
   const pods = (matchLabels: object): object => ({ podSelector: { matchLabels } });

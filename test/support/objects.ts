@@ -60,6 +60,11 @@ export function binding(ns: string, name: string, spec: object = {}): any {
 
 export const POOL_ONLY = { mode: 'PoolOnly', objectiveRef: undefined, containerDiscriminator: undefined };
 
+/** The spec of a binding as kleym v0.12 spells it. */
+export function variant(name: string, poolName: string = 'vllm'): object {
+  return { ...POOL_ONLY, mode: undefined, ...onPool(poolName), identityBoundary: { variant: name } };
+}
+
 export function container(value: string, type: string = 'ContainerName'): object {
   return { containerDiscriminator: { type, value } };
 }

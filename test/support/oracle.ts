@@ -10,13 +10,17 @@ export function conflictsAmong(objects: readonly any[]): string[] {
     if (kind !== 'InferenceIdentityBinding' || metadata.deletionTimestamp || spec.mode === 'PoolOnly') {
       return [];
     }
-    const find = (other: string, name: string): any => byKey.get(key({ kind: other, metadata }, name));
+    const name = `${metadata.namespace}/${metadata.name}`;
+    const replaces = `${metadata.namespace}/${metadata.annotations?.['svidgate/replaces']}`;
+    const account = `${metadata.namespace} ${spec.serviceAccountName}`;
+    if (spec.identityBoundary) {
+      return [{ name, scope: `${account} variant ${spec.identityBoundary.variant}`, labels: {}, replaces }];
+    }
+    const find = (other: string, named: string): any => byKey.get(key({ kind: other, metadata }, named));
     const poolName = (spec.poolRef ?? find('InferenceObjective', spec.objectiveRef.name)?.spec.poolRef)?.name;
     const labels = poolName && find('InferencePool', poolName)?.spec.selector.matchLabels;
     if (!labels) return [];
-    const replaces = `${metadata.namespace}/${metadata.annotations?.['svidgate/replaces']}`;
-    const scope = `${metadata.namespace} ${spec.serviceAccountName} ${spec.containerDiscriminator.value}`;
-    return [{ name: `${metadata.namespace}/${metadata.name}`, scope, labels, replaces }];
+    return [{ name, scope: `${account} ${spec.containerDiscriminator.value}`, labels, replaces }];
   });
   const within = (a: any, b: any): boolean =>
     Object.keys(a.labels).every((label) => a.labels[label] === b.labels[label]);

@@ -5,7 +5,7 @@ import { Inventory } from '../../src/inventory/inventory.js';
 import { admit } from '../../src/ledger/admit.js';
 import { Ledger } from '../../src/ledger/ledger.js';
 import { reconcile } from '../../src/reconciler/reconciler.js';
-import { binding, container, objective, onPool, pool, replacing, review } from './objects.js';
+import { binding, container, objective, onPool, pool, replacing, review, variant } from './objects.js';
 import { conflictsAmong } from './oracle.js';
 import type { Random } from './random.js';
 import { delay, SimulatedClient, SimulatedStore, type Weather } from './simulated-store.js';
@@ -119,7 +119,10 @@ export class Simulation {
     }
     if (roll < 0.5) {
       const source = random.chance(0.7) ? onPool(poolName) : { poolRef: undefined };
-      const manifest = binding('ns', name, { ...source, ...container(random.pick(['x', 'x', 'y'])) });
+      const spec = random.chance(0.15)
+        ? variant('stable', poolName)
+        : { ...source, ...container(random.pick(['x', 'x', 'y'])) };
+      const manifest = binding('ns', name, spec);
       return this.write(
         random.chance(0.25) ? replacing(random.pick(['bystander', 'b0', 'b1', 'b2']), manifest) : manifest,
       );

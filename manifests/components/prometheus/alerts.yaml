@@ -38,11 +38,11 @@ spec:
           annotations:
             summary: svidgate keeps failing to write a status or a ClusterSPIFFEID.
         - alert: SvidgateStoredCollision
-          expr: max(svidgate_bindings{reason="IdentityCollision"}) > 0
+          expr: max(svidgate_bindings{reason=~"IdentityCollision|VariantReuse"}) > 0
           for: 1m
           labels: { severity: critical }
           annotations:
-            summary: Colliding bindings are stored, and none of them has an identity.
+            summary: Colliding bindings are stored, and have no identity.
         - alert: SvidgateCertificateExpiring
           # Short-lived SVIDs are always this close to expiry, so the certificate must also have stopped changing.
           expr: >-

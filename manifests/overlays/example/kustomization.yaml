@@ -6,6 +6,7 @@ resources:
 # components:
 #   - ../../components/warn-only
 #   - ../../components/fail-closed
+#   - ../../components/beside-kleym
 #   - ../../components/cert-manager
 #   - ../../components/prometheus
 #   - ../../components/network-policy

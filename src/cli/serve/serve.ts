@@ -1,7 +1,7 @@
 import { once, setMaxListeners } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 import { createAudit } from '../../admission/audit.js';
-import { drainer, releaseWhenUnready } from '../../admission/drain.js';
+import { Connections } from '../../admission/connections.js';
 import { createWebhook } from '../../admission/server.js';
 import { bundleLoader, follow, pairLoader } from '../../certs/files.js';
 import { ServingTls } from '../../certs/serving.js';
@@ -92,8 +92,8 @@ async function start(runtime: Runtime): Promise<() => Promise<unknown>> {
     isReady: () => !draining.aborted && backend.isReady(),
   });
   tls.attach(webhook.server);
-  const drain = drainer(webhook.server);
-  void releaseWhenUnready(webhook.server, backend.isReady, draining);
+  const connections = new Connections(webhook.server);
+  void connections.releaseWhenUnready(backend.isReady, draining);
   const { address, port } = await listen(webhook, host, flags.port, '--port');
 
   observeInventory(metrics, backend.inventory);
@@ -102,5 +102,5 @@ async function start(runtime: Runtime): Promise<() => Promise<unknown>> {
   isReady = backend.isReady;
   log.info({ host: host ?? address, port, healthPort }, 'listening');
   backend.onListening?.(`https://${host === 'localhost' ? host : '127.0.0.1'}:${port}`);
-  return () => drain().then(backend.close);
+  return () => connections.drain().then(backend.close);
 }

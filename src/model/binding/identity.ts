@@ -8,9 +8,9 @@ import type { Policy } from '../policy.js';
 import { describe, fieldProblem, malformed, type Problem } from '../problem.js';
 import { followReferences, podLabelsOf, poolMismatch, type Lookup, type Targets } from './references.js';
 import { safetySelectors } from './safety.js';
-import { finalSelectors, select, type Selection } from './selection.js';
+import { finalSelectors, select, selectVariant, VARIANT_SELECTOR, type Selection } from './selection.js';
 import { normalise, type Report } from './spelling.js';
-import { renderId } from './spiffe-id.js';
+import { defaultPath, renderId } from './spiffe-id.js';
 import type { TemplateData } from './templates.js';
 
 /** A binding, rendered as far as it can be. */
@@ -21,7 +21,7 @@ export interface Identity extends Targets {
   readonly serviceAccount: string | undefined;
   readonly podLabels: Labels | undefined;
   readonly selectors: readonly string[] | undefined;
-  /** Present for a PerObjective binding with sound selectors, even while a reference is missing. */
+  /** Present for a PerObjective binding or a variant with sound selectors, even while a reference is missing. */
   readonly selection: Selection | undefined;
   /** What is wrong with it alone, missing references aside. */
   readonly problems: readonly Problem[];
@@ -61,8 +61,9 @@ function render(binding: Binding, spec: BindingSpec, lookup: Lookup, policy: Pol
   const report: Report = (code, field, complaint) => {
     problems.push(fieldProblem(code, binding, ['spec', ...field], complaint));
   };
-  const { mode, container, objective: objectiveRef } = normalise(spec, report);
-  const { objective, pool } = followReferences(binding, objectiveRef, lookup, report);
+  const normalised = normalise(spec, report);
+  const { mode, container, variant } = normalised;
+  const { objective, pool } = followReferences(binding, normalised, lookup, report);
   const mismatch = objective?.found && poolMismatch(binding, objective.found);
   if (mismatch) problems.push(mismatch);
   const podLabels = usableLabels(binding, pool, problems);
@@ -77,12 +78,15 @@ function render(binding: Binding, spec: BindingSpec, lookup: Lookup, policy: Pol
     ContainerDiscriminatorValue: container?.value ?? '',
     TrustDomain: policy.trustDomain ?? UNKNOWN_TRUST_DOMAIN,
   };
-  const id = renderId(spec, data, policy, report);
-  const spiffeId = !pool && id?.includes(UNKNOWN_POOL) ? undefined : id;
   const safety = safetySelectors(spec, data, report);
-  const selectors = safety && podLabels && finalSelectors(safety, podLabels, container);
+  const [serviceAccount] = valuesOf(safety ?? [], SERVICE_ACCOUNT);
+  const id = renderId(spec, data, defaultPath(spec, data, serviceAccount, variant), policy, report);
+  const spiffeId = !pool && id?.includes(UNKNOWN_POOL) ? undefined : id;
+  const own = safety && variant ? [...safety, VARIANT_SELECTOR + variant] : safety;
+  const selectors = own && podLabels && finalSelectors(own, podLabels, container);
 
   let selection: Selection | undefined;
+  if (serviceAccount && variant) selection = selectVariant(binding.namespace, serviceAccount, variant);
   if (safety && container) {
     const standIn = missingPoolTerm({ objective, pool });
     const terms = standIn ? finalSelectors([...safety, standIn], {}, container) : selectors;
@@ -91,7 +95,6 @@ function render(binding: Binding, spec: BindingSpec, lookup: Lookup, policy: Pol
   const complete =
     Boolean(spiffeId && selectors && (!objective || objective.found)) &&
     problems.every(({ code }) => !CODES[code].condition);
-  const [serviceAccount] = valuesOf(safety ?? [], SERVICE_ACCOUNT);
   return {
     binding,
     mode,

@@ -9,10 +9,11 @@ import {
 } from '../../api/names.js';
 import type { Address, Labels } from '../../api/object.js';
 import { CLUSTER_SPIFFE_IDS } from '../../api/resources.js';
+import { NAMESPACE, SERVICE_ACCOUNT, valuesOf } from '../../syntax/selector.js';
 import type { ClusterSpiffeId } from '../objects.js';
 import type { Policy } from '../policy.js';
 import type { Rendered } from './identity.js';
-import { sortedLabels } from './selection.js';
+import { sortedLabels, VARIANT_SELECTOR } from './selection.js';
 
 /** The managed ClusterSPIFFEID of a binding. */
 export interface Output {
@@ -100,4 +101,14 @@ export function isKleyms({ name, spec, deleting }: ClusterSpiffeId): boolean {
     !spec.namespaceSelector &&
     name.endsWith(idDigest(spec.spiffeIDTemplate))
   );
+}
+
+/** Equal for outputs of which only one may exist: those on the same containers, or on one account's variant. */
+export function exclusionKey(spec: ClusterSpiffeIdSpec): string {
+  const selectors = spec.workloadSelectorTemplates ?? [];
+  const [variant] = valuesOf(selectors, VARIANT_SELECTOR);
+  if (variant === undefined || selectors.some((each) => each.startsWith('k8s:container-'))) {
+    return selectionKey(spec);
+  }
+  return [...valuesOf(selectors, NAMESPACE), ...valuesOf(selectors, SERVICE_ACCOUNT), variant].join('/');
 }

@@ -5,7 +5,7 @@ import { isDnsSubdomain, isLabelKey, isLabelValue } from '../../syntax/names.js'
 import { quote } from '../../text/quote.js';
 import type { Binding, Item, Objective, Pool } from '../objects.js';
 import { describe, type Problem } from '../problem.js';
-import type { Report } from './spelling.js';
+import type { Normalised, Report } from './spelling.js';
 
 export type Lookup = (resource: Resource, key: string) => Item | undefined;
 
@@ -26,7 +26,7 @@ export interface Targets {
 /** Follows a binding to its objective and pool. A `poolRef` of its own wins over the objective's. */
 export function followReferences(
   binding: Binding,
-  objectiveRef: Reference | undefined,
+  { objective: objectiveRef, pool: own }: Normalised,
   lookup: Lookup,
   report: Report,
 ): Targets {
@@ -54,7 +54,6 @@ export function followReferences(
     follow<Objective>(objectiveRef, OBJECTIVES, (what) =>
       report('InvalidObjectiveRef', ['objectiveRef'], `names ${what}`),
     );
-  const own = binding.spec?.poolRef;
   const inherited = objective?.found && poolRefOf(objective.found, report);
   const poolRef = own ?? inherited;
   const pool =

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { VARIANT_LABEL } from '../../api/names.js';
 import type { Labels } from '../../api/object.js';
 import {
   CONTAINER_IMAGE,
@@ -12,14 +13,18 @@ import {
 import { clip, quote } from '../../text/quote.js';
 import type { Container } from './spelling.js';
 
-/** The containers that a PerObjective binding selects. */
+export const VARIANT_SELECTOR = `${POD_LABEL}${VARIANT_LABEL}:`;
+
+/** What only one binding may have: the containers of a PerObjective binding, or a service account's variant. */
 export interface Selection {
   readonly fingerprint: string;
   /** Its selectors. While the pool is missing, one term that names it stands in for its labels. */
   readonly terms: readonly string[];
   /** Absent while the pool is missing. */
   readonly podLabels: Labels | undefined;
-  readonly container: Container;
+  /** One of these two is present. */
+  readonly container?: Container;
+  readonly variant?: { readonly serviceAccount: string; readonly name: string };
 }
 
 export type Relation = 'IdentityCollision' | 'IdentityOverlap' | 'PossibleOverlap';
@@ -51,6 +56,17 @@ export function select(
   return { fingerprint: hash('sha256', encoded), terms, podLabels, container };
 }
 
+/** Whatever the pool. Its one term is no selector, so it can collide with its like, and overlaps nothing. */
+export function selectVariant(namespace: string, serviceAccount: string, name: string): Selection {
+  const term = `?variant:${namespace}:${serviceAccount}:${name}`;
+  return {
+    fingerprint: hash('sha256', term),
+    terms: [term],
+    podLabels: undefined,
+    variant: { serviceAccount, name },
+  };
+}
+
 export function sortedLabels(labels: Labels = {}): [string, string][] {
   return Object.entries(labels).sort(([a], [b]) => (a < b ? -1 : 1));
 }
@@ -76,7 +92,8 @@ export function describeLabels(selectors: readonly string[]): string {
 }
 
 /** `pods app=vllm, service account vllm, container name "server"` */
-export function describeSelection({ terms, podLabels, container }: Selection): string {
+export function describeSelection({ terms, podLabels, container, variant }: Selection): string {
+  if (!container) return `service account ${variant?.serviceAccount}, variant ${quote(variant?.name ?? '')}`;
   const pods = podLabels ? `pods ${describeLabels(terms)}` : 'the pods of a pool that does not exist yet';
   const account = clip(valuesOf(terms, SERVICE_ACCOUNT).join());
   const by = container.type === 'ContainerName' ? 'name' : 'image';

@@ -9,24 +9,39 @@ import { renderParts, renderTemplate, type TemplateData } from './templates.js';
 const DEFAULT_ID_PREFIX = '/ns/{{ .Namespace }}/';
 const FIELD = ['spiffeIDTemplate'];
 
+/** The path that kleym gives each spelling. Nothing when a part is missing, which has been reported. */
+export function defaultPath(
+  spec: BindingSpec,
+  { Namespace, Mode, PoolName, ObjectiveName }: TemplateData,
+  account: string | undefined,
+  variant: string | undefined,
+): string | undefined {
+  if (spec.identityBoundary) {
+    return (
+      account && variant && `/ns/${Namespace}/sa/${account}/inference/pool/${PoolName}/variant/${variant}`
+    );
+  }
+  if (Mode === 'PoolOnly') return `/ns/${Namespace}/pool/${PoolName}`;
+  return ObjectiveName && `/ns/${Namespace}/objective/${ObjectiveName}`;
+}
+
 /** The binding's SPIFFE ID, when it has a valid one. */
 export function renderId(
   spec: BindingSpec,
   data: TemplateData,
+  usualPath: string | undefined,
   policy: Policy,
   report: Report,
 ): string | undefined {
   const template = spec.spiffeIDTemplate;
   if (!template) {
-    const [segment, name] =
-      data.Mode === 'PoolOnly' ? ['pool', data.PoolName] : ['objective', data.ObjectiveName];
-    // Without the name there is a problem with the reference already.
-    if (!name) return undefined;
-    const id = `spiffe://${data.TrustDomain}/ns/${data.Namespace}/${segment}/${name}`;
+    if (!usualPath) return undefined;
+    const id = `spiffe://${data.TrustDomain}${usualPath}`;
     const defect = bindingIdDefect(id, policy);
     if (!defect) return id;
-    const fix = `Rename the ${segment}, or set spec.spiffeIDTemplate.`;
-    return report('InvalidSPIFFEID', [`${segment}Ref`], `yields ${quote(id)}, which ${defect}. ${fix}`);
+    const source = data.Mode === 'PoolOnly' ? 'pool' : 'objective';
+    const fix = `Rename the ${source}, or set spec.spiffeIDTemplate.`;
+    return report('InvalidSPIFFEID', [`${source}Ref`], `yields ${quote(id)}, which ${defect}. ${fix}`);
   }
 
   const { text: id, complaint } = renderTemplate(template, data);

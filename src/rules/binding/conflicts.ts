@@ -57,7 +57,7 @@ export function conflictProblem(
 ): Problem {
   const bindings = peers.map((peer) => peer.binding);
   const related = bindings.slice(0, MAX_NAMED);
-  if (code === 'IdentityCollision') return { code, related, message: collisionMessage(identity, bindings) };
+  if (code === 'IdentityCollision') return { ...collisionProblem(identity, bindings), related };
   const [first = identity] = peers;
   const narrower = first.selection.terms.length > identity.selection.terms.length ? first : identity;
   return {
@@ -71,15 +71,20 @@ export function conflictProblem(
   };
 }
 
-export function collisionMessage({ binding, selection }: Selecting, peers: readonly Binding[]): string {
-  const [only] = peers;
-  const isPair = only && peers.length === 1;
+/** `peers` is absent for a collision that is too large to name. */
+export function collisionProblem({ binding, selection }: Selecting, peers?: readonly Binding[]): Problem {
+  const [code, shares, instead] = selection.variant
+    ? (['VariantReuse', 'uses the same variant as', 'variant'] as const)
+    : (['IdentityCollision', 'selects the same containers as', 'container or pool'] as const);
+  const others = peers ? names(peers) : `more than ${MAX_NAMED} other bindings`;
+  const fault = `${describe(binding)} ${shares} ${others} (${describeSelection(selection)}).`;
+  if (!peers) return { code, message: `${fault} They share its status.fingerprint: keep one of them.` };
+
+  const only = peers.length === 1 ? peers[0] : undefined;
+  const fix = `Use another ${instead}, or delete ${only ? quote(only.name) : 'the others'} first.`;
   const handover =
-    isPair && binding.replaces !== only.key
+    only && binding.replaces !== only.key
       ? ` To take its place, annotate ${quote(binding.name)} with ${quote(`${REPLACES_ANNOTATION}: ${only.name}`)}.`
       : '';
-  return (
-    `${describe(binding)} selects the same containers as ${names(peers)} (${describeSelection(selection)}). ` +
-    `Use another container or pool, or delete ${isPair ? quote(only.name) : 'the others'} first.${handover}`
-  );
+  return { code, message: `${fault} ${fix}${handover}` };
 }

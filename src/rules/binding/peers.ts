@@ -32,7 +32,7 @@ export function conflicts(change: Change, inventory: Inventory): Problem[] {
 }
 
 export function possibleOverlap({ after }: Change, inventory: Inventory): Problem[] {
-  if (!competes(after) || !after.podLabels) return [];
+  if (!competes(after) || !after.selection.podLabels) return [];
   const code = 'PossibleOverlap';
   const [peer] = take(
     inventory.selections(after.binding.namespace).intersecting(after.selection),

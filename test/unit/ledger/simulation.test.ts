@@ -19,6 +19,7 @@ it.each([0, 0.01, 0.03, 0.1])(
     const expected = [
       'IdentityCollision',
       'IdentityOverlap',
+      'VariantReuse',
       ...(faults ? ['WriteInFlight', 'Unavailable', 'lost'] : []),
     ];
     expect(outcomes).toEqual(expect.arrayContaining(expected));
