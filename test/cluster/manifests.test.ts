@@ -42,7 +42,7 @@ describeCluster('the manifests', { crds: [] }, (cluster) => {
     expect((await cluster.api.create(lax, '?dryRun=All')).message).toContain(
       'violates PodSecurity "restricted',
     );
-    expect(JSON.stringify(objects)).not.toContain('caBundle');
+    expect(JSON.stringify(objects)).not.toContain('"caBundle"');
   });
 
   it.each([

@@ -132,7 +132,7 @@ for (const { release, fields, domain, className, spell } of RELEASES) {
           spiffeIDTemplate: `spiffe://${domain}/shared/{{ .BindingName }}`,
         });
         await storeAsKleym('clever', '/ns/llm/clever', 'two', {
-          spiffeIDTemplate: `spiffe://${domain}/ns/llm/{{ print .BindingName }}`,
+          spiffeIDTemplate: `spiffe://${domain}/ns/llm/{{ .BindingName }}{{ slice (printf "%.0f" 1.0) 0 0 }}`,
         });
       }
       written = await outputs(cluster.api, ns);

@@ -21,6 +21,8 @@ export class Balancer {
       this.#sockets.add(client);
       client.on('error', () => {}).on('close', () => (this.#sockets.delete(client), backend.destroy()));
       backend.on('error', () => client.destroy());
+      // Unread, the client's last bytes would keep its socket open.
+      backend.on('close', () => client.unpipe().resume());
       client.pipe(backend).pipe(client);
     });
     this.#servers.push(server);
