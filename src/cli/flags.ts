@@ -86,7 +86,7 @@ export function namespaceOption(description: string, fallback: string): Option {
 }
 
 export function fileNamespaceOption(): Option {
-  return namespaceOption('namespace of objects that name none', 'default');
+  return namespaceOption("of objects that name none; with a cluster, the context's by default", 'default');
 }
 
 /** The first choice is the default. */

@@ -14,8 +14,6 @@ export interface Live {
   client: KubeClient;
   inventory: Inventory;
   items: Item[];
-  /** The context's namespace, which kubectl gives to objects that name none. */
-  namespace: string | undefined;
 }
 
 /** Reads the cluster once. Settings that no flag gives come from OpenShift's operator, or from our own status. */
@@ -32,10 +30,16 @@ export async function readCluster(flags: ClusterFlags, given: Policy): Promise<L
     say(
       `read the cluster of context ${quote(context)}, at ${new URL(config.getCurrentCluster()?.server ?? '').origin}`,
     );
-    return { client, inventory, items, namespace: config.getContextObject(context)?.namespace?.trim() };
+    return { client, inventory, items };
   } catch (error) {
     throw new Error(`cannot read the cluster: ${messageOf(error)}`);
   }
+}
+
+/** The namespace that kubectl gives to objects that name none. */
+export function contextNamespace({ kubeconfig, context }: ClusterFlags): string {
+  const config = userConfig(kubeconfig, context);
+  return config.getContextObject(config.getCurrentContext())?.namespace?.trim() || 'default';
 }
 
 function withReconcilerDefaults(policy: Policy, items: readonly Item[]): Policy {

@@ -58,7 +58,15 @@ function configure(command: Command, readers: readonly Command[]): void {
     .hook('preAction', () => {
       applyConfig(command, readers);
       if (!command.getOptionValue('color')) process.env.NO_COLOR = '1';
+      if (readsCluster(command) && command.getOptionValueSource('namespace') === 'default') {
+        command.setOptionValue('namespace', (await import('./live.js')).contextNamespace(command.opts()));
+      }
     });
+}
+
+/** `explain` also reads the cluster when it has no path. */
+function readsCluster(command: Command): boolean {
+  return command.getOptionValue('cluster') || (command.name() === 'explain' && command.args.length === 1);
 }
 
 function examples(lines: readonly string[]): string {

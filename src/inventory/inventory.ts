@@ -97,6 +97,13 @@ export class Inventory {
     this.observer?.servedChanged();
   }
 
+  copy(): Inventory {
+    const copy = new Inventory(this.policy);
+    for (const [resource, availability] of this.#availability) copy.setAvailability(resource, availability);
+    copy.putAll(INPUTS.flatMap((resource) => [...this.items(resource).values()]));
+    return copy;
+  }
+
   put(item: Item): void {
     const before = this.lookup(item.resource, item.key);
     this.#items.get(item.resource)?.set(item.key, item);

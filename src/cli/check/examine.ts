@@ -1,8 +1,7 @@
 import { isRecord } from '../../api/object.js';
-import { CLUSTER_SPIFFE_IDS, INPUTS } from '../../api/resources.js';
+import { CLUSTER_SPIFFE_IDS } from '../../api/resources.js';
 import type { Exclusion } from '../../files/ignored.js';
 import { Sources } from '../../files/load.js';
-import { Inventory } from '../../inventory/inventory.js';
 import type { Item } from '../../model/objects.js';
 import type { Policy } from '../../model/policy.js';
 import { respelled, type PlacedFinding, type Report } from '../../report/report.js';
@@ -38,7 +37,7 @@ export async function examine(paths: string[], flags: ExamineFlags): Promise<Rep
 
   const stored = paths.length === 0 ? live?.items : undefined;
   const items = stored ?? sources.manifests.map(({ item }) => item);
-  const judged = stored ? audit(stored, inventory) : judgeUnits(sources.units, () => copyOf(inventory));
+  const judged = stored ? audit(stored, inventory) : judgeUnits(sources.units, () => inventory.copy());
   const respell = respeller(sources.manifests);
   const findings = [
     ...sources.warnings.map(placeWarning),
@@ -62,16 +61,6 @@ function distinct(findings: readonly PlacedFinding[]): Iterable<PlacedFinding> {
       each,
     ]),
   ).values();
-}
-
-function copyOf(inventory: Inventory): Inventory {
-  const copy = new Inventory(inventory.policy);
-  for (const resource of INPUTS) {
-    const served = inventory.served(resource);
-    if (served !== undefined) copy.setServed(resource, served);
-  }
-  copy.putAll(INPUTS.flatMap((resource) => [...inventory.items(resource).values()]));
-  return copy;
 }
 
 function withSeverity(finding: PlacedFinding, flags: ExamineFlags): PlacedFinding[] {

@@ -13,7 +13,6 @@ const ON_BATCH = binding({
 const variant = (name: string, value: string): string =>
   binding(
     {
-      poolRef: `{ name: ${name} }`,
       objectiveRef: null,
       containerName: null,
       identityBoundary: `{ variant: ${value} }`,
@@ -41,14 +40,14 @@ function missingCrd(advice: string, crd: string): Entry {
 
 export const BINDING_ENTRIES = {
   IdentityCollision: entry(
-    'Use another container or pool, or delete the other binding first. A pool or objective write that would newly cause a collision is denied too, and so is a ClusterSPIFFEID that selects exactly the containers of a binding. A binding that arrives after such a ClusterSPIFFEID gets only a warning.',
+    'Use another container or pool, or delete the other binding first. To take its place, annotate the new binding with svidgate/replaces. A pool or objective write that would newly cause a collision is denied too, and so is a ClusterSPIFFEID that selects exactly the containers of a binding. A binding that arrives after such a ClusterSPIFFEID gets only a warning.',
     { containerName: 'server # which the binding "chat" has' },
   ),
   VariantReuse: {
-    advice: 'Give each binding of a service account its own identityBoundary.variant.',
-    wrong: documents(variant('vllm', 'prefill'), variant('batch', 'prefill')),
-    right: documents(variant('vllm', 'prefill'), variant('batch', 'decode')),
-    needsCluster: true,
+    advice:
+      'Give each binding of a service account its own identityBoundary.variant, whatever their pools. To take the place of the other binding, annotate the new one with svidgate/replaces.',
+    wrong: documents(variant('first', 'prefill'), variant('second', 'prefill')),
+    right: documents(variant('first', 'prefill'), variant('second', 'decode')),
   },
   IdentityOverlap: entry(
     'The narrower containers get both identities. Use another container, or labels that exclude each other. If it is deliberate, allow it, or run with --overlap=warn.',
@@ -64,7 +63,7 @@ export const BINDING_ENTRIES = {
   }),
   IdentityRevoked: {
     ...entry(
-      'The pool or objective of a healthy binding is deleted, or a reference is mistyped. Finish the move, or undo the write. It is an error when the binding has the annotation svidgate/protect.',
+      'After this write or delete, a binding that has an identity would have none. Finish the move, or undo the write. When the binding has the annotation svidgate/protect: "true", this is an error, and also covers deleting the binding or changing its ID.',
       { poolRef: '{ name: vlm } # an edit of a binding that is Ready' },
     ),
     needsCluster: true,
@@ -78,6 +77,15 @@ export const BINDING_ENTRIES = {
       binding({ objectiveRef: '{ name: mesh }', containerName: 'istio-proxy' }, 'mesh'),
     ),
     needsCluster: true,
+  },
+  WaitingForHandover: {
+    advice:
+      'The binding conflicts with the one that its svidgate/replaces annotation names. It gets its identity when that one is deleted or moves. Nothing is wrong, but finish the handover.',
+    wrong: binding({ containerName: 'server' }).replace(
+      'llm }',
+      'llm, annotations: { svidgate/replaces: chat } }',
+    ),
+    right: binding(),
   },
   TargetPoolNotFound: entry('Create the pool, or pass its file too.', {
     poolRef: '{ name: later }',
@@ -93,6 +101,13 @@ export const BINDING_ENTRIES = {
     'Install one of the objective CRDs, or use the mode PoolOnly.',
     'inferenceobjectives.llm-d.ai',
   ),
+  UnreadableAPIVersion: {
+    advice:
+      'The CRD of a pool, an objective or the ClusterSPIFFEID is installed, but no served version has the fields that svidgate reads. Identities that were issued stay as they are. Serve the earlier version again, or upgrade svidgate.',
+    wrong: `# The objective CRD serves only a version without spec.poolRef.\n${binding()}`,
+    right: `# The same, once it serves v1alpha2 again.\n${binding()}`,
+    needsCluster: true,
+  },
   InvalidPoolRef: entry('Use a supported group, or none. The message lists them.', {
     poolRef: '{ name: vllm, group: example.org }',
   }),
@@ -112,7 +127,7 @@ export const BINDING_ENTRIES = {
     { workloadSelectorTemplates: '["k8s:ns:{{ .Namespace }}"]' },
   ),
   InvalidSpec: entry(
-    "Correct the field that the message names. In a binding, two spellings of one field must agree, and the spec may have 16 KiB. A ClusterSPIFFEID gets this code for a value that SPIRE's controller cannot parse.",
+    "Correct the field that the message names. In a binding, two spellings of one field must agree, and identityBoundary goes with no objective or container. A spec past the limits in the security page gets this code too. A ClusterSPIFFEID gets this code for a value that SPIRE's controller cannot parse.",
     { targetRef: '{ name: chat } # the older spelling of objectiveRef' },
   ),
   MissingObjectiveRef: entry('Name an objective, or use the mode PoolOnly.', { objectiveRef: null }),

@@ -12,7 +12,7 @@ export const MANUAL: Record<Code, Entry> = { ...BINDING_ENTRIES, ...SPIRE_ENTRIE
 export const REFUSALS: Record<RefusalCode, string> = {
   WriteInFlight: 'A conflicting write was admitted and is not stored yet. Retry.',
   Unavailable:
-    'svidgate is not synced, disconnected, out of time, short of room in its ledger, or hit an internal error. Retry. Kinds other than bindings pass with this as a warning.',
+    'svidgate is not synced, disconnected, out of time, short of room in its ledger, or hit an internal error. Retry. A delete, a ClusterSPIFFEID, and without --fail-closed a pool or an objective, pass with this as a warning, unless svidgate already knows a reason to deny them.',
   AlreadyExists:
     'A create of a name that exists. It is the only answer with status 409. Every other denial has 403.',
 };
