@@ -120,7 +120,7 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
     await cluster.api.store(pool(ns, 'other'), binding(ns, 'first'), binding(ns, 'second', onPool('other')));
     const collide = async () =>
       outcome(await cluster.api.patch(pool(ns, 'other'), labelled({ app: 'vllm' })));
-    const isConfirmation = ({ method, url }) => method === 'GET' && url.endsWith('/first');
+    const isConfirmation = ({ method, url }) => method === 'GET' && url.endsWith('bindings/first');
     for (const [fault, headers] of [
       [429, {}],
       [429, { 'retry-after': '1' }],

@@ -36,7 +36,7 @@ async function commands(root: string) {
     const program = createProgram();
     const command = commandOf(program, name).action(() => {});
     process.env[variable] = '1';
-    const positionals = command.registeredArguments.filter(({ required }) => required).map(() => 'llm/chat');
+    const positionals = command.registeredArguments.map(() => 'llm/chat');
     try {
       await program.parseAsync([name, ...positionals], { from: 'user' });
       return command.getOptionValueSource(option.attributeName()) === 'env';
