@@ -55,7 +55,7 @@ function configure(command: Command, readers: readonly Command[]): void {
     .option('--config <file>', 'instead of the nearest .svidgate.yaml')
     .option('--no-config', 'read no .svidgate.yaml')
     .option('--no-color', 'never colour the output, as with NO_COLOR')
-    .hook('preAction', () => {
+    .hook('preAction', async () => {
       applyConfig(command, readers);
       if (!command.getOptionValue('color')) process.env.NO_COLOR = '1';
       if (readsCluster(command) && command.getOptionValueSource('namespace') === 'default') {
