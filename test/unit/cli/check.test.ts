@@ -233,9 +233,16 @@ it('doubles braces in SARIF, explains each rule, and gives an object from a clus
 });
 
 it('loads neither the Kubernetes client nor fastify', async () => {
-  const loaded = async (...args) =>
-    (await run(process.execPath, [MAIN, 'check', ...args], { env: { ...process.env, NODE_DEBUG: 'esm' } }))
-      .stderr;
+  /** The bundle names each library's files in comments. */
+  async function loaded(...args) {
+    const { stderr } = await run(process.execPath, [MAIN, 'check', ...args], {
+      env: { ...process.env, NODE_DEBUG: 'esm' },
+    });
+    const chunks = [...new Set(stderr.match(/dist\/bin\/[\w-]+\.js/g))].map((chunk) =>
+      readFileSync(join(ROOT, chunk), 'utf8'),
+    );
+    return [...new Set(chunks.join('').match(/^\/\/ node_modules\/(@[\w-]+\/)?[\w-]+/gm))].join();
+  }
   expect(await loaded(join(ROOT, 'examples'))).not.toMatch(/client-node|fastify/);
   expect(await loaded('--cluster', '--kubeconfig=/nonexistent')).toContain('client-node');
 });
