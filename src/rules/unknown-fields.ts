@@ -19,6 +19,9 @@ const MANIFESTS: Partial<Record<Item['kind'], Schema>> = {
   ClusterSPIFFEID: manifest(CLUSTER_SPIFFE_ID_SPEC),
 };
 
+/** Enough to act on. Finding the line of each takes a pass over the object. */
+const MAX_UNKNOWN_FIELDS = 20;
+
 /** For manifests only: the API server drops or refuses unknown fields before a webhook sees them. */
 export function unknownFields(item: Item, object: unknown): Problem[] {
   const problems: Problem[] = [];
@@ -30,7 +33,7 @@ export function unknownFields(item: Item, object: unknown): Problem[] {
     for (const key of Object.keys(value)) {
       const schema = Object.hasOwn(properties, key) ? properties[key] : undefined;
       if (schema?.properties || schema?.items) visit(value[key], schema, [...path, key]);
-      if (schema) continue;
+      if (schema || problems.length === MAX_UNKNOWN_FIELDS) continue;
       const fix = suggest(key, Object.keys(properties)) || ' Remove it.';
       problems.push(fieldProblem('InvalidSpec', item, [...path, key], `is not a known field.${fix}`));
     }
