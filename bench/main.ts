@@ -2,6 +2,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { admission } from './admission.js';
 import { check } from './check.js';
 import type { Row } from './measure.js';
+import { plan } from './plan.js';
 import { memory, reconciler } from './reconciler.js';
 import { verdicts } from './verdicts.js';
 
@@ -12,6 +13,7 @@ const SECTIONS: Record<string, () => AsyncGenerator<Row>> = {
   memory,
   reconciler,
   check,
+  plan,
 };
 
 process.once('SIGINT', () => process.exit(130));

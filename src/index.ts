@@ -14,6 +14,7 @@ import { isTrustDomain } from './syntax/spiffe-id.js';
 import { quote } from './text/quote.js';
 
 export { CODES, type Code, type CodeInfo, type Severity } from './api/codes.js';
+export { plan, type Plan, type PlanOptions } from './cli/plan/library.js';
 export type { Explanation, ObjectName, PlainFinding as Finding };
 
 export interface Options extends Policy {

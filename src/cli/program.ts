@@ -6,12 +6,13 @@ import { applyConfig } from './config.js';
 import type { Definition } from './definition.js';
 import { applyEnvironment } from './environment.js';
 import { EXPLAIN } from './explain/command.js';
+import { PLAN } from './plan/command.js';
 import { RENDER } from './render/command.js';
 import { SERVE } from './serve/command.js';
 import { say } from './terminal.js';
 import { VERSION } from './version.js';
 
-const COMMANDS: readonly Definition[] = [SERVE, CHECK, EXPLAIN, RENDER];
+const COMMANDS: readonly Definition[] = [SERVE, CHECK, PLAN, EXPLAIN, RENDER];
 
 export function createProgram(): Command {
   const program = new Command('svidgate')

@@ -4,9 +4,11 @@ import type { Inventory } from '../inventory/inventory.js';
 import type { Identity } from '../model/binding/identity.js';
 import type { Target } from '../model/binding/references.js';
 import type { ClusterSpiffeId, Objective, Pool } from '../model/objects.js';
-import { isChecked, matchPod, type Pod } from '../plan/pods.js';
+import { needsAgent } from '../plan/attestation.js';
+import { matchPod } from '../plan/near-pods.js';
+import type { Pod } from '../plan/pod.js';
+import { namespaceLabels, podLabels, selectionOf, selects } from '../plan/selection.js';
 import type { Finding } from '../rules/finding.js';
-import { constraintsOf, matches } from '../syntax/label-selector.js';
 import { nameOf, toPlain, type ObjectName, type PlainFinding } from './report.js';
 
 interface ReferenceReport {
@@ -74,21 +76,19 @@ export function explainWorkloads(
 ): ClusterExplanation {
   const close = workloads.pods.flatMap((pod) => {
     const match = selectors && matchPod(selectors, pod);
-    return match ? [{ ...match, labels: pod.metadata.labels ?? {} }] : [];
+    return match ? [{ ...match, labels: podLabels(pod) }] : [];
+  });
+  const ofNamespace = namespaceLabels(binding.namespace, {
+    namespaces: new Map([[binding.namespace, workloads.namespaceLabels]]),
   });
   const own = inventory.outputsOf(binding);
   const others = [...(inventory.items(CLUSTER_SPIFFE_IDS).values() as Iterable<ClusterSpiffeId>)].flatMap(
     (item) => {
       const { name, spec } = item;
-      if (
-        !spec ||
-        own.includes(item) ||
-        !matches(constraintsOf(spec.namespaceSelector), workloads.namespaceLabels)
-      ) {
-        return [];
-      }
-      const podSelector = constraintsOf(spec.podSelector);
-      const pods = close.filter(({ labels }) => matches(podSelector, labels)).map(({ pod }) => pod);
+      if (!spec || own.includes(item)) return [];
+      const selection = selectionOf(spec);
+      if (!selects(selection.namespaces, ofNamespace)) return [];
+      const pods = close.filter(({ labels }) => selects(selection.pods, labels)).map(({ pod }) => pod);
       return pods.length > 0
         ? [{ name, spiffeIDTemplate: spec.spiffeIDTemplate, fallback: spec.fallback ?? false, pods }]
         : [];
@@ -101,7 +101,7 @@ export function explainWorkloads(
     nearMisses: close
       .filter(({ reasons }) => reasons.length > 0)
       .map(({ pod, reasons }) => ({ pod, reasons })),
-    uncheckedSelectors: selectors?.filter((selector) => !isChecked(selector)) ?? [],
+    uncheckedSelectors: selectors?.filter(needsAgent) ?? [],
     otherClusterSPIFFEIDs: others,
     output: workloads.output,
   };

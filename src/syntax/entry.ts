@@ -1,4 +1,3 @@
-import { quote } from '../text/quote.js';
 import { parseGoDuration } from './duration.js';
 
 // What SPIRE's server refuses in a registration entry. Each defect ends a sentence about the value.
@@ -32,6 +31,7 @@ export function repeatedSelector(selectors: readonly string[]): string | undefin
   return selectors.find((selector) => seen.size === seen.add(selector).size);
 }
 
+/** Each name is judged alone: an entry may have a wildcard beside a name that it covers. */
 export function dnsNameDefect(name: string): string | undefined {
   if (/\P{ASCII}/u.test(name)) return 'is not ASCII';
   const domain = name.replace(/^\*\./, '').trim();
@@ -45,18 +45,6 @@ export function dnsNameDefect(name: string): string | undefined {
     if (/^-|-$/.test(label)) return 'has a label that begins or ends with "-"';
     // Punycode is taken to be sound.
     if (/^(?!xn)..--/s.test(label)) return 'has a label with "--" in third place';
-  }
-  return undefined;
-}
-
-/** The first name that is refused, alone or beside a wildcard that covers it. */
-export function dnsNamesDefect(names: readonly string[]): { name: string; defect: string } | undefined {
-  const all = new Set(names);
-  for (const name of all) {
-    const wildcard = name.replace(/^[^.]*/, '*');
-    const isCovered = wildcard !== name && all.has(wildcard);
-    const defect = dnsNameDefect(name) ?? (isCovered ? `is covered by ${quote(wildcard)}` : undefined);
-    if (defect) return { name, defect };
   }
   return undefined;
 }

@@ -40,7 +40,7 @@ function both(a: Constraint, b: Constraint): Constraint {
   return { absent: a.absent && b.absent, only, except: only ? [] : [...a.except, ...b.except] };
 }
 
-function accepts({ absent, only, except }: Constraint, value: string | undefined): boolean {
+export function accepts({ absent, only, except }: Constraint, value: string | undefined): boolean {
   if (value === undefined) return absent;
   return only ? only.includes(value) : !except.includes(value);
 }

@@ -1,11 +1,12 @@
-import { beforeAll, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it } from 'vitest';
 import { must } from '../support/api.js';
 import { outputs, settled } from '../support/inspect.js';
 import { binding, bound, clusterSpiffeId, container } from '../support/objects.js';
 import { succeed, svidgate } from '../support/process.js';
 import { describeCluster } from '../support/suite.js';
+import { deployment, pod as podOf, podTemplate } from '../support/workloads.js';
 
-describeCluster('explain, on a cluster', {}, (cluster) => {
+describeCluster('explain and plan, on a cluster', {}, (cluster) => {
   let ns: string;
   const explain = (name, ...flags) =>
     succeed(svidgate(['explain', `${ns}/${name}`, ...flags], { env: cluster.env }));
@@ -66,5 +67,69 @@ describeCluster('explain, on a cluster', {}, (cluster) => {
     expect(await explain('by-image')).toContain(
       'pod good: no container runs "vllm:1": its status spells the images "registry.example.com/library/vllm:1"',
     );
+  });
+
+  describe('with pods on a node', () => {
+    let live: string;
+    const run = (args, ...items) =>
+      succeed(
+        svidgate(args, {
+          env: cluster.env,
+          input: JSON.stringify({ apiVersion: 'v1', kind: 'List', items }),
+        }),
+      );
+    const plan = (...items) => run(['plan', '-', '--cluster'], ...items);
+    const template = (options = {}) => podTemplate({ containers: ['server'], ...options });
+
+    beforeAll(async () => {
+      live = await cluster.namespace();
+      const config =
+        'apiVersion: spire.spiffe.io/v1alpha1\nkind: ControllerManagerConfig\ntrustDomain: example.org\n';
+      await cluster.api.store(
+        { apiVersion: 'v1', kind: 'Node', metadata: { name: 'n1' } },
+        {
+          apiVersion: 'v1',
+          kind: 'ConfigMap',
+          metadata: { namespace: live, name: 'spire-controller-manager' },
+          data: { config },
+        },
+        deployment(live, 'vllm', template()),
+        ...[0, 1, 2].map((n) => podOf(live, `vllm-${n}`, { owner: 'vllm' })),
+      );
+    });
+
+    it("lays files over the cluster, with the settings of the controller's ConfigMap", async () => {
+      const text = await plan(...bound(live, 'chat'), deployment(live, 'vllm', template()));
+      expect(text).toContain(
+        `${live}/Deployment/vllm (3 pods)\n  server       + spiffe://example.org/ns/${live}/objective/chat`,
+      );
+      expect(text).toContain(`from ConfigMap "${live}/spire-controller-manager" in the cluster`);
+      expect(text).toMatch(
+        /istio-proxy +- .* left with no identity\n[^]*\n1 gained, 2 lost, 1 container left/,
+      );
+    });
+
+    it('explains a pod, and counts a stored binding once', async () => {
+      await cluster.api.store(...bound(live, 'chat'));
+      await settled(cluster.api, binding(live, 'chat'));
+      const { containers } = JSON.parse(await run(['explain', 'pod/vllm-0', '-n', live, '-o', 'json']));
+      const stepsOf = ({ nearMisses }) =>
+        Object.fromEntries(nearMisses.map(({ source, step }) => [source.name, step]));
+      expect(containers.map(({ identities }) => identities.map(({ source }) => source.name))).toEqual([
+        ['chat'],
+        [],
+      ]);
+      expect(stepsOf(containers[1])).toEqual({
+        chat: 'selectors',
+        default: 'fallback',
+        elsewhere: 'podSelector',
+      });
+      expect(await plan(...bound(live, 'chat'))).toContain('0 gained, 0 lost');
+    });
+
+    it('keeps an injected sidecar when a file changes the template', async () => {
+      const text = await plan(deployment(live, 'vllm', template({ labels: { app: 'other' } })));
+      expect(text).toMatch(/- \S+chat +binding .*label "app" is "other", not "vllm"\n  istio-proxy +\+ /);
+    });
   });
 });

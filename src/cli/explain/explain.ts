@@ -1,8 +1,10 @@
 import { NAMESPACE_NAME_LABEL } from '../../api/names.js';
+import { keyOf } from '../../api/object.js';
 import { NAMESPACES, PODS } from '../../api/resources.js';
 import { ignoring } from '../../kube/error.js';
 import type { Binding } from '../../model/objects.js';
-import type { Pod } from '../../plan/pods.js';
+import type { Pod } from '../../plan/pod.js';
+import { podText } from '../../report/explanation-pod.js';
 import { explanationText } from '../../report/explanation-text.js';
 import { explain, explainWorkloads, type Workloads } from '../../report/explanation.js';
 import { toJson } from '../../report/json.js';
@@ -10,22 +12,36 @@ import { toFindings } from '../../rules/finding.js';
 import { judge } from '../../rules/judge.js';
 import { quote } from '../../text/quote.js';
 import { suggest } from '../../text/suggest.js';
+import type { ControllerFlags } from '../controller-config.js';
 import type { ClusterFlags, PolicyFlags } from '../flags.js';
 import { readAllSources, readBase } from '../inputs.js';
 import type { Live } from '../live.js';
-import { say } from '../terminal.js';
+import { readFiles } from '../plan/sides.js';
+import { print, say } from '../terminal.js';
+import { reportOnPod } from './pod.js';
 
-export interface ExplainFlags extends PolicyFlags, ClusterFlags {
+export interface ExplainFlags extends PolicyFlags, ClusterFlags, ControllerFlags {
   output: 'text' | 'json';
   namespace: string;
 }
 
-export async function explainBinding(key: string, paths: string[], flags: ExplainFlags): Promise<void> {
-  const { manifests } = await readAllSources(paths, { namespace: flags.namespace });
+const POD = /^(?:pods?|po)\/(.+)$/;
+
+export async function explainOne(name: string, paths: string[], flags: ExplainFlags): Promise<void> {
+  const { namespace } = flags;
+  const [, pod] = POD.exec(name) ?? [];
+  const files = pod === undefined ? undefined : await readFiles(paths, { namespace });
+  const { manifests } = files?.sources ?? (await readAllSources(paths, { namespace }));
   const { inventory, live } = await readBase({ ...flags, cluster: flags.cluster || paths.length === 0 });
   inventory.putAll(manifests.map(({ item }) => item));
 
+  const key = name.includes('/') ? name : keyOf(namespace, name);
   const identity = inventory.identities.get(key);
+  // A namespace may be called "pod".
+  if (!identity && pod && files) {
+    const report = await reportOnPod(pod, flags, { files, live, policy: inventory.policy });
+    return print(flags.output === 'json' ? toJson(report) : podText(report));
+  }
   if (!identity) {
     throw new Error(`there is no binding ${quote(key)}.${suggest(key, inventory.identities.keys())}`);
   }
@@ -33,7 +49,7 @@ export async function explainBinding(key: string, paths: string[], flags: Explai
   const inFile = toFindings(binding, manifests.find(({ item }) => item === binding)?.problems ?? []);
   const explanation = explain(identity, [...inFile, ...judge(binding, undefined, inventory).findings]);
   if (live) explanation.cluster = explainWorkloads(identity, await readWorkloads(binding, live), inventory);
-  process.stdout.write(flags.output === 'json' ? toJson(explanation) : explanationText(explanation));
+  print(flags.output === 'json' ? toJson(explanation) : explanationText(explanation));
 }
 
 async function readWorkloads(binding: Binding, { client, inventory }: Live): Promise<Workloads> {

@@ -18,7 +18,7 @@ export const RENDER: Definition = {
 function renderOptions(): Option[] {
   const formats = ['clusterspiffeid', 'spire-entries', 'aws-trust-policy', 'vault-role', 'entra-credential'];
   return [
-    choice('--format <format>', 'what to print', formats),
+    choice('-o, --format <format>', 'what to print', formats),
     new Option('--binding <namespace/name>', 'only this binding').argParser(parseBindingKey),
     new Option('--parent-id <id>', 'for spire-entries: SPIFFE ID of the agent or node alias'),
     new Option('--trust-anchor-arn <arn>', 'for aws-trust-policy'),

@@ -129,7 +129,8 @@ it.each([
   [1, 'IdentityCollision', [...ONE, ...bound('llm', 'copy')], []],
   [2, 'cannot render "llm/chat"', ONE.slice(1), []],
   [2, 'found no binding "llm/other"', ONE, ['--binding=llm/other']],
-  [2, 'needs --parent-id', ONE, ['--format=spire-entries']],
+  [2, 'needs --parent-id', ONE, ['-o', 'spire-entries']],
+  [2, 'a node alias', ONE, ['--format=spire-entries', '--parent-id=spiffe://example.org/spire/server']],
   [
     2,
     'outside the trust domain',

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { parseGoDuration } from '../../../src/syntax/duration.js';
-import { dnsNamesDefect, hintDefect, ttlDefect, ttlSeconds } from '../../../src/syntax/entry.js';
+import { dnsNameDefect, hintDefect, ttlDefect, ttlSeconds } from '../../../src/syntax/entry.js';
 
 it.each([
   ['0', 0],
@@ -32,23 +32,12 @@ it('a hint is measured in bytes', () => {
   expect([hintDefect('é'.repeat(512)), hintDefect('é'.repeat(513))]).toEqual([undefined, expect.any(String)]);
 });
 
-it.each([
-  'é.org',
-  '',
-  'a.',
-  '.a',
-  'a..b',
-  'a.*.b',
-  '*a.b',
-  '*',
-  '-a.b',
-  'a-.b',
-  'ab--c.d',
-  'x'.repeat(64),
-  '*.a,b.a',
-])('the DNS names %j are refused', (names) => expect(dnsNamesDefect(names.split(','))).toBeDefined());
+it.each(['é.org', '', 'a.', '.a', 'a..b', 'a.*.b', '*a.b', '*', '-a.b', 'a-.b', 'ab--c.d', 'x'.repeat(64)])(
+  'the DNS name %j is refused',
+  (name) => expect(dnsNameDefect(name)).toBeDefined(),
+);
 
-it.each(['A_b c.org', '*.a,c.b.a,a', 'xn--bcher-kva.example', 'a--b.c', 'x'.repeat(63)])(
-  'the DNS names %j pass',
-  (names) => expect(dnsNamesDefect(names.split(','))).toBeUndefined(),
+it.each(['A_b c.org', '*.a', 'xn--bcher-kva.example', 'a--b.c', 'x'.repeat(63)])(
+  'the DNS name %j passes',
+  (name) => expect(dnsNameDefect(name)).toBeUndefined(),
 );

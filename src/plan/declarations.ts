@@ -1,0 +1,97 @@
+import { CLUSTER_SPIFFE_IDS, SELECTING, STATIC_ENTRIES, type Resource } from '../api/resources.js';
+import { BOOLEAN, STRING, STRINGS, validator } from '../api/schema.js';
+import { Inventory } from '../inventory/inventory.js';
+import { outputSpec } from '../model/binding/output.js';
+import { readItem, type ClusterSpiffeId } from '../model/objects.js';
+import type { Policy } from '../model/policy.js';
+import type { Declaration, Source, StaticEntrySpec, Withheld } from './declaration.js';
+import { issued } from './issued.js';
+import { complaintAbout, type Named } from './objects.js';
+
+const validateStatic = validator({
+  type: 'object',
+  required: ['spec'],
+  properties: {
+    spec: {
+      type: 'object',
+      required: ['spiffeID', 'parentID', 'selectors'],
+      properties: {
+        spiffeID: STRING,
+        parentID: STRING,
+        selectors: STRINGS,
+        className: STRING,
+        hint: STRING,
+        x509SVIDTTL: STRING,
+        jwtSVIDTTL: STRING,
+        dnsNames: STRINGS,
+        federatesWith: STRINGS,
+        admin: BOOLEAN,
+        downstream: BOOLEAN,
+      },
+    },
+  },
+});
+
+export interface Declared {
+  readonly declarations: Declaration[];
+  readonly withheld: Withheld[];
+}
+
+/** The controller prefers the older object, then the one that is not being deleted, then the lower uid. */
+function ageOf(object: Named | undefined): string | undefined {
+  const { creationTimestamp, deletionTimestamp, uid = '' } = object?.metadata ?? {};
+  return creationTimestamp ? `${String(creationTimestamp)} ${deletionTimestamp ? 1 : 0} ${uid}` : undefined;
+}
+
+/** What SPIRE's controller would find, once the reconciler has issued the bindings. */
+export function declare(
+  objectsOf: (resource: Resource) => ReadonlyMap<string, Named>,
+  policy: Policy,
+): Declared {
+  const inventory = new Inventory(policy);
+  inventory.putAll(
+    [...SELECTING, CLUSTER_SPIFFE_IDS].flatMap((resource) =>
+      Array.from(objectsOf(resource).values(), (each) => readItem(resource, each)),
+    ),
+  );
+  const declared: Declared = { declarations: [], withheld: [] };
+  function add(
+    { kind, namespace, name }: Source,
+    spec: Declaration['spec'] | string,
+    stored: Named | undefined,
+  ): void {
+    const source = { kind, namespace, name };
+    if (typeof spec === 'string') declared.withheld.push({ source, reason: spec });
+    else declared.declarations.push({ source, spec, age: ageOf(stored) });
+  }
+
+  const spiffeIds = objectsOf(CLUSTER_SPIFFE_IDS);
+  for (const item of inventory.items(CLUSTER_SPIFFE_IDS).values() as Iterable<ClusterSpiffeId>) {
+    if (item.owner !== undefined && inventory.identities.has(inventory.ownerOf(item))) continue;
+    add(item, item.spec ?? `it is malformed: ${complaintAbout(item.violations)}`, spiffeIds.get(item.key));
+  }
+  for (const identity of inventory.identities.values()) {
+    const { binding } = identity;
+    const rendered = issued(identity, inventory);
+    const stored =
+      spiffeIds.get(inventory.outputsOf(binding)[0]?.key ?? '') ??
+      objectsOf(binding.resource).get(binding.key);
+    add(
+      binding,
+      typeof rendered === 'string' ? `it is not issued: ${rendered}` : outputSpec(rendered, policy),
+      stored,
+    );
+  }
+  for (const object of objectsOf(STATIC_ENTRIES).values()) {
+    const complaint = complaintAbout(validateStatic(object));
+    const { spiffeIDTemplate: _, ...spec } = (complaint ? {} : object.spec) as StaticEntrySpec & {
+      spiffeIDTemplate?: unknown;
+    };
+    add(
+      { ...object.metadata, kind: 'ClusterStaticEntry' },
+      complaint ? `it is malformed: ${complaint}` : spec,
+      object,
+    );
+  }
+  return declared;
+}

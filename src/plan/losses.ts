@@ -1,0 +1,70 @@
+import type { Declaration } from './declaration.js';
+import { isHeld, mayBeHeld } from './difference.js';
+import { lossExplainer, verdictsOf } from './plan.js';
+import { show, statusOf, type Container, type Pod } from './pod.js';
+import { Registrar } from './registrar.js';
+import type { Surroundings } from './surroundings.js';
+
+/** One write, as the declarations that it takes away and brings. A binding that is not issued is in neither. */
+export interface Write {
+  readonly before: readonly Declaration[];
+  readonly after: readonly Declaration[];
+  /** Those that it leaves alone. They must include all that could select the pods, fallbacks and static entries too. */
+  readonly others: readonly Declaration[];
+}
+
+export interface Loss {
+  readonly namespace: string;
+  readonly pod: string;
+  readonly container: string;
+  /** One ID that it had, and what gave it. */
+  readonly spiffeID: string;
+  readonly declaration: Declaration;
+  /** Whether that is a fallback, which stops applying because something else now has an entry for the pod. */
+  readonly isSuppressed: boolean;
+  /** A clause, such as `fallback "default" no longer applies`. */
+  readonly cause: string;
+}
+
+/** The running containers that certainly have an identity, and would certainly be left with none. */
+export function lostIdentities(write: Write, pods: Iterable<Pod>, surroundings: Surroundings): Loss[] {
+  const [before, after] = [write.before, write.after].map((own) => ({
+    registrar: new Registrar([...write.others, ...own], surroundings),
+    withheld: [],
+  })) as [Side, Side];
+  let whyLost: ReturnType<typeof lossExplainer> | undefined;
+  const losses: Loss[] = [];
+  for (const pod of pods) {
+    if (pod.metadata.deletionTimestamp || ['Succeeded', 'Failed'].includes(pod.status?.phase ?? '')) continue;
+    const news = verdictsOf(pod, after.registrar.outcomes(pod), after);
+    if (news.every(({ grants }) => grants.some(mayBeHeld))) continue;
+    const olds = verdictsOf(pod, before.registrar.outcomes(pod), before);
+    for (const [at, verdict] of news.entries()) {
+      const { container } = verdict.subject;
+      const grant = olds[at]?.grants.find(isHeld);
+      if (!grant || verdict.grants.some(mayBeHeld) || !isRunning(pod, container)) continue;
+      const { declaration, entry } = grant;
+      whyLost ??= lossExplainer(after);
+      losses.push({
+        namespace: pod.metadata.namespace,
+        pod: show(pod.metadata.name),
+        container: container.name,
+        spiffeID: entry.spiffeID,
+        declaration,
+        isSuppressed: verdict.outcomes.some(
+          (each) => each.declaration === declaration && each.miss?.step === 'fallback',
+        ),
+        cause: whyLost(grant, verdict),
+      });
+    }
+  }
+  return losses;
+}
+
+type Side = { registrar: Registrar; withheld: [] };
+
+/** One that is starting or restarting counts. An init container does only while it runs, unless it is a sidecar. */
+function isRunning(pod: Pod, container: Container): boolean {
+  const runsOnce = pod.spec.initContainers?.includes(container) && container.restartPolicy !== 'Always';
+  return !runsOnce || statusOf(pod, container)?.state?.running !== undefined;
+}
