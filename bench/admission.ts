@@ -1,12 +1,11 @@
-import { Agent } from 'node:https';
 import { Api, must } from '../test/support/api.js';
-import { call } from '../test/support/http.js';
-import { binding, container, labelled, onPool, pool } from '../test/support/objects.js';
+import { labelled, pool } from '../test/support/objects.js';
 import { eventually, inParallel } from '../test/support/process.js';
 import type { Replica } from '../test/support/replica.js';
 import { alternate, limitRow, median, ratioRow, timed, type Row } from './measure.js';
 import { Rig } from './rig.js';
-import { isBinding, NS, population, realisticReview } from './shapes.js';
+import { longestDelay, startReplica } from './server.js';
+import { isBinding, NS, population } from './shapes.js';
 
 const BINDINGS = 'inferenceidentitybindings.kleym.sonda.red';
 
@@ -48,42 +47,31 @@ async function listEverything(api: Api): Promise<void> {
 
 async function* stalls(rig: Rig): AsyncGenerator<Row> {
   const proxy = await rig.proxy();
-  const replica = await rig.start(
-    '--no-reconcile',
-    `--kubeconfig=${rig.kubeconfigFor(rig.accountToken, proxy.url)}`,
-  );
-  await rig.routeTo(replica);
-  const agent = new Agent({ keepAlive: true, rejectUnauthorized: false });
-  const body = realisticReview(binding(NS, 'probe', { ...onPool('p0'), ...container('new') }), {
-    dryRun: true,
+  const kubeconfig = rig.kubeconfigFor(rig.accountToken, proxy.url);
+  const replica = await startReplica(['--no-reconcile', `--kubeconfig=${kubeconfig}`], {
+    measuresDelay: true,
   });
-  const ask = (): Promise<number> => timed(() => call(`${replica.url}/validate`, { agent }, body));
-  await inParallel(200, 1, ask);
+  await rig.routeTo(replica);
 
-  /** The slowest of the verdicts that are asked for, one after another, while `event` happens five times. */
-  async function slowestDuring(event: (round: number) => Promise<unknown>): Promise<number> {
-    let [slowest, running] = [0, true];
-    const events = inParallel(5, 1, event).finally(() => (running = false));
-    while (running) slowest = Math.max(slowest, await ask());
-    await events;
-    return slowest;
+  async function* holds(what: string, event: (round: number) => Promise<unknown>): AsyncGenerator<Row> {
+    const delays = await inParallel(5, 1, (round) => longestDelay(replica, () => event(round)));
+    yield limitRow(`Longest hold of the event loop in ${what}, median of five`, median(delays), 'ms', 25);
+    yield limitRow('The same, worst of the five', Math.max(...delays), 'ms', 25);
   }
 
   const watches = (): number =>
     proxy.calls.filter(({ url, isWatch }) => isWatch && url.includes('bindings')).length;
-  const relist = await slowestDuring(async () => {
+  yield* holds('a relist of 10,000', async () => {
     const before = watches();
     proxy.fault = ({ url, isWatch }) =>
       isWatch && url.includes('bindings') && watches() === before + 1 ? 410 : undefined;
     proxy.endWatches();
     await eventually(() => watches() >= before + 2, 60);
   });
-  yield limitRow('Slowest verdict during a relist of 10,000', relist, 'ms', 100);
-  const edit = await slowestDuring(async (round) => {
+  yield* holds('an edit of a pool with 1,000 bindings', async (round) => {
     must(await rig.user.patch(pool(NS, 'bigp0'), labelled({ app: 'vllm', model: `edited${round}` })));
     await eventually(async () => (await replica.metric('svidgate_ledger_pending_intents')) === 0);
   });
-  yield limitRow('Slowest verdict during an edit of a pool with 1,000 bindings', edit, 'ms', 100);
   await replica.stop('SIGTERM');
 }
 
@@ -115,7 +103,7 @@ async function* creates(rig: Rig): AsyncGenerator<Row> {
     await alternate(5, [turn(replica, latency), turn(undefined, latency)]),
     'ms',
     '≤',
-    2,
+    1.6,
   );
   yield ratioRow(
     'Creates a second through the API server, 16 at once',

@@ -1,6 +1,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import { admission } from './admission.js';
 import { check } from './check.js';
+import { limits } from './limits.js';
 import type { Row } from './measure.js';
 import { plan } from './plan.js';
 import { memory, reconciler } from './reconciler.js';
@@ -10,6 +11,7 @@ import { verdicts } from './verdicts.js';
 const SECTIONS: Record<string, () => AsyncGenerator<Row>> = {
   verdicts,
   admission,
+  limits,
   memory,
   reconciler,
   check,

@@ -24,7 +24,7 @@ export async function* memory(): AsyncGenerator<Row> {
     await peakOfLeader(rig, 1),
     await peakOfLeader(rig, 2),
   ]);
-  yield limitRow('Peak memory of the leader: 10,000 bindings, objectives and outputs', first, 'MiB', 256);
+  yield limitRow('Peak memory of the leader: 10,000 bindings, objectives and outputs', first, 'MiB', 170);
   yield ratioRow('The same at 20,000, against 10,000', [second, first], 'MiB', '≤', 2);
 }
 

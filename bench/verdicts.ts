@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import autocannon from 'autocannon';
 import { call } from '../test/support/http.js';
@@ -16,7 +16,7 @@ import {
   startAlwaysAllow,
   type Row,
 } from './measure.js';
-import { startReplica } from './server.js';
+import { serveState } from './server.js';
 import { NS, population, realisticReview, registration } from './shapes.js';
 
 const SIZES = [100, 10_000, 100_000];
@@ -30,11 +30,7 @@ const VARIETY = 500;
 const cwd = tempFolder();
 const pem = (name: string): string => readFileSync(join(cwd, 'certs', name), 'utf8');
 
-function serve(objects: any[]): Promise<Replica> {
-  const file = join(tempFolder(), 'state.json');
-  writeFileSync(file, objects.map((object) => JSON.stringify(object)).join('\n'));
-  return startReplica([`--state=${file}`], cwd);
-}
+const serve = (objects: any[]): Promise<Replica> => serveState(objects, { cwd });
 
 /** Verdicts a second, and each one's milliseconds. */
 async function load(

@@ -21,7 +21,9 @@ export const ALLOW: Decision = { decision: 'allow', codes: [], errors: [], warni
 const MAX_MESSAGES = 10;
 
 export function fromVerdict({ findings, fingerprint }: Verdict): Decision {
-  if (findings.length === 0) return { ...ALLOW, fingerprint };
+  if (findings.length === 0) {
+    return { decision: 'allow', codes: [], errors: [], warnings: [], peers: [], fingerprint };
+  }
   const codes = new Set<string>();
   const peers = new Set<string>();
   const errors: string[] = [];

@@ -1,6 +1,6 @@
 import type { Server } from 'node:https';
 import type { TLSSocket } from 'node:tls';
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Caller } from './callers.js';
 import { isCaller } from './client-certificate.js';
 
@@ -33,24 +33,35 @@ export function identifyCallers(
   identify: (address: string) => Caller | Promise<Caller>,
 ): void {
   const lastInLine = new Map<string, Promise<unknown>>();
-  app.decorateRequest('caller');
-  app.addHook('onRequest', async (request, reply) => {
-    // On a dual-stack socket, an IPv4 peer looks like ::ffff:10.0.0.1.
-    const address = (request.socket.remoteAddress ?? '').replace(/^::ffff:/, '');
-    request.caller = await identify(address);
-    if (!request.caller.pod || reply.raw.destroyed) return;
-    if (!(Number(request.headers['content-length']) <= POD_BODY_LIMIT)) {
-      return reply
-        .code(413)
-        .send({ error: 'a pod that calls directly has to send a Content-Length of at most 1 MiB' });
+  function takeTurn(
+    { caller: { address }, headers }: FastifyRequest,
+    reply: FastifyReply,
+    next: () => void,
+  ): void {
+    if (reply.raw.destroyed) return;
+    if (!(Number(headers['content-length']) <= POD_BODY_LIMIT)) {
+      const error = 'a pod that calls directly has to send a Content-Length of at most 1 MiB';
+      return void reply.code(413).send({ error });
     }
-    const earlier = lastInLine.get(address);
+    const earlier = lastInLine.get(address) ?? Promise.resolve();
     const done = Promise.all([earlier, new Promise((resolve) => reply.raw.once('close', resolve))]).then(
       () => {
         if (lastInLine.get(address) === done) lastInLine.delete(address);
       },
     );
     lastInLine.set(address, done);
-    await earlier;
+    void earlier.then(() => next());
+  }
+
+  app.decorateRequest('caller');
+  app.addHook('onRequest', (request, reply, next) => {
+    const proceed = (caller: Caller): void => {
+      request.caller = caller;
+      return caller.pod ? takeTurn(request, reply, next) : next();
+    };
+    // On a dual-stack socket, an IPv4 peer looks like ::ffff:10.0.0.1.
+    const caller = identify((request.socket.remoteAddress ?? '').replace(/^::ffff:/, ''));
+    if (caller instanceof Promise) void caller.then(proceed);
+    else proceed(caller);
   });
 }

@@ -61,6 +61,12 @@ export function readReview(body: unknown): AdmissionRequest | string {
   return `not an AdmissionReview: ${formatPath(violation.path) || 'the body'} ${violation.expected}`;
 }
 
-export function toReview(content: { request: AdmissionRequest } | { response: AdmissionResponse }): object {
-  return { apiVersion: API_VERSION, kind: KIND, ...content };
+export function toReview({
+  request,
+  response,
+}: {
+  request?: AdmissionRequest;
+  response?: AdmissionResponse;
+}): object {
+  return { apiVersion: API_VERSION, kind: KIND, request, response };
 }

@@ -48,12 +48,6 @@ export function createWebhook(options: WebhookOptions): FastifyInstance<Server> 
   if (clientId !== undefined) demandClientId(app, clientId);
   identifyCallers(app, options.identify);
 
-  // Moves the API server's pooled connections to other replicas while we still answer.
-  app.addHook('onSend', (_request, reply, payload, next) => {
-    if (!isReady()) void reply.header('connection', 'close');
-    next(null, payload);
-  });
-
   type Handler = (
     review: AdmissionRequest,
     request: FastifyRequest,
@@ -63,7 +57,10 @@ export function createWebhook(options: WebhookOptions): FastifyInstance<Server> 
     app.post(path, async (request: FastifyRequest, reply: FastifyReply) => {
       const review = readReview(request.body);
       if (typeof review === 'string') return reply.code(400).send({ error: review });
-      return toReview({ response: await handle(review, request, reply) });
+      const response = await handle(review, request, reply);
+      // Moves the API server's pooled connections to other replicas while we still answer.
+      if (!isReady()) void reply.header('connection', 'close');
+      return toReview({ response });
     });
   }
 

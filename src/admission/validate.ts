@@ -6,7 +6,6 @@ import type { Submission } from '../ledger/submission.js';
 import { hasKnownFields, readItem, type Binding, type ClusterSpiffeId, type Item } from '../model/objects.js';
 import { changesOwnership, managedResource } from '../rules/clusterspiffeid/managed.js';
 import { toFindings } from '../rules/finding.js';
-import type { Write } from '../rules/judge-write.js';
 import type { Verdict } from '../rules/judge.js';
 import { quote } from '../text/quote.js';
 import type { Caller } from './callers.js';
@@ -86,28 +85,30 @@ function verdictOn(
   const object = request.object ?? undefined;
   const old = (request.operation !== 'CREATE' && request.oldObject) || undefined;
   const before = old && readItem(resource, old, request.namespace);
-  const submit = (write: Write): Verdict | Promise<Verdict> =>
-    validation.judge(
-      {
-        ...write,
-        isUnenforced: validation.enforcement === 'warn',
-        dryRun: request.dryRun ?? false,
-        isApply: isApply(object),
-        peer: caller.address,
-        isUntrusted: caller.pod !== undefined,
-        failsOpen: failsOpen(request, resource, validation),
-      },
-      budgetMs,
-    );
+  const submit = (item: Item, special?: 'delete' | 'restore'): Verdict | Promise<Verdict> => {
+    const submission: Submission = {
+      item,
+      before,
+      isDelete: special === 'delete',
+      isRestore: special === 'restore',
+      isUnenforced: validation.enforcement === 'warn',
+      dryRun: request.dryRun ?? false,
+      isApply: isApply(object),
+      peer: caller.address,
+      isUntrusted: caller.pod !== undefined,
+      failsOpen: failsOpen(request, resource, validation),
+    };
+    return validation.judge(submission, budgetMs);
+  };
   if (request.operation === 'DELETE') {
-    return before && !before.deleting ? submit({ item: before, before, isDelete: true }) : CLEAN;
+    return before && !before.deleting ? submit(before, 'delete') : CLEAN;
   }
 
   const item = readItem(resource, object, request.namespace);
   if (item.kind === 'ClusterSPIFFEID' && validation.owner) {
     const { username } = validation.owner;
     if (username !== undefined && username === request.userInfo?.username) return CLEAN;
-    if (!before && item.owner !== undefined) return submit({ item, before, isRestore: true });
+    if (!before && item.owner !== undefined) return submit(item, 'restore');
     const problems = managedResource(
       item,
       before as ClusterSpiffeId | undefined,
@@ -117,7 +118,7 @@ function verdictOn(
   }
   // So that a broken object can always be relabelled, or have its finalizer removed.
   const keepsSpec = before && isSameJson(item.spec ?? object?.spec, before.spec ?? old?.spec);
-  return keepsSpec && !endsHandover(item, before) ? CLEAN : submit({ item, before });
+  return keepsSpec && !endsHandover(item, before) ? CLEAN : submit(item);
 }
 
 function endsHandover(item: Item, before: Item): boolean {

@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isSameJson } from '../api/object.js';
 import { changesOf } from '../inventory/changes.js';
 import { Inventory } from '../inventory/inventory.js';
 import type { ClusterSpiffeId, Item } from '../model/objects.js';
@@ -28,13 +28,14 @@ export function judgeWrite(write: Write, inventory: Inventory): Verdict {
   }
 
   const changes = changesOf(before, isDelete ? undefined : item, inventory);
-  const verdict = isDelete ? { findings: [] } : judge(item, before, inventory, changes);
+  const verdict: Verdict = isDelete ? { findings: [] } : judge(item, before, inventory, changes);
   // An edit of `svidgate/replaces` alone answers for the handover, and not for what else is stored.
-  const keepsSpec = item.spec && isDeepStrictEqual(item.spec, before?.spec);
+  const keepsSpec = before?.spec && isSameJson(item.spec, before.spec);
   const findings = keepsSpec ? verdict.findings.filter(({ code }) => isConflictCode(code)) : verdict.findings;
-  if (findings.some(isError) && !write.isUnenforced) return { ...verdict, findings };
+  const isRefused = findings.some(isError) && !write.isUnenforced;
+  const revoked = isRefused ? [] : identityRevoked(item, isDelete, changes, inventory);
   return {
-    ...verdict,
-    findings: toFindings(item, [...findings, ...identityRevoked(item, isDelete, changes, inventory)]),
+    findings: revoked.length > 0 ? toFindings(item, [...findings, ...revoked]) : findings,
+    fingerprint: verdict.fingerprint,
   };
 }
