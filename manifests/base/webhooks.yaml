@@ -52,7 +52,7 @@ webhooks:
     rules:
       - apiGroups: [spire.spiffe.io]
         apiVersions: [v1alpha1]
-        resources: [clusterspiffeids]
+        resources: [clusterspiffeids, clusterstaticentries, clusterfederatedtrustdomains]
         operations: [CREATE, UPDATE]
     matchConditions:
       - name: not-svidgate

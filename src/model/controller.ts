@@ -1,5 +1,4 @@
 import { isRecord } from '../api/object.js';
-import type { Policy } from './policy.js';
 
 /** The settings of SPIRE's controller manager that decide what it registers. An absent one is unknown. */
 export interface Controller {
@@ -24,17 +23,8 @@ export const DEFAULT_IGNORED: readonly NamespacePattern[] = [
 ].map((source) => ({ source, test: (namespace) => namespace.includes(source) }));
 
 /** For want of its configuration: our flags, and its defaults. */
-export function defaultController({ trustDomain, className = '' }: Policy): Controller {
+export function defaultController({ trustDomain, className = '' }: Partial<Controller>): Controller {
   return { trustDomain, className, watchClassless: false, ignoreNamespaces: DEFAULT_IGNORED };
-}
-
-/** Fills in what no flag has given. */
-export function withControllerDefaults(policy: Policy, { trustDomain, className }: Controller): Policy {
-  return {
-    ...policy,
-    trustDomain: policy.trustDomain ?? trustDomain,
-    className: policy.className ?? (className || undefined),
-  };
 }
 
 export function handles(controller: Controller, className: string = ''): boolean {

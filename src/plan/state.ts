@@ -1,8 +1,8 @@
 import { isRecord } from '../api/object.js';
 import { FEDERATIONS, NAMESPACES, type Resource } from '../api/resources.js';
 import { ENDPOINTS, NODES } from '../api/workloads.js';
-import { handles, withControllerDefaults, type Controller } from '../model/controller.js';
-import type { Policy } from '../model/policy.js';
+import { handles, type Controller } from '../model/controller.js';
+import { withControllerDefaults, type Policy } from '../model/policy.js';
 import { own } from '../syntax/template/value.js';
 import type { Withheld } from './declaration.js';
 import { declare } from './declarations.js';

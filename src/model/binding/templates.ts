@@ -31,7 +31,15 @@ const DATA = declareStructs({ binding: TEMPLATE_FIELDS.map((name) => `${name}:st
 /** A template that does more than fill in fields could make megabytes of a few characters. */
 const MAX_COMPUTED_LENGTH = 2048;
 
+/** Every edit of a pool renders all of its bindings again, so each has to be quick. */
+const REPEATS = /\{\{-?\s*(?:range|block|template)\b/;
+
 export function renderTemplate(source: string, data: TemplateData): TemplateResult {
+  if (REPEATS.test(source) && !onlyFillsIn(source)) {
+    return {
+      complaint: 'repeats itself with range, block or template. A binding has no list to go through.',
+    };
+  }
   const { parts, fault } = renderParts(source, data);
   if (fault?.missing) {
     const fix =

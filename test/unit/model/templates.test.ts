@@ -17,7 +17,7 @@ it.each([
   ['{{ if .Mode }}x', 'a block has no {{ end }}'],
   ['{{ .Mode | lower }}', 'at "{{ .Mode | lower }}": function "lower" is not defined'],
   ['{{ slice .Mode 0 99 }}', 'position 99 is out of range'],
-  ['{{ range 1000000000 }}{{ end }}', 'too many steps'],
+  ['{{ range 1000000000 }}{{ end }}', 'repeats itself'],
   ['{{ printf "%3000s" "" }}x{{ printf "%3000s" "y" }}', 'more than 2048 characters'],
   ['{{ printf "%f" 1.5 }}', 'which svidgate cannot'],
   ['{{ .Namespce }}', 'Did you mean "Namespace"?'],
