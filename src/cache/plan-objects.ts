@@ -30,7 +30,9 @@ export async function listObjects(
   const objects = new Objects();
   const forbidden: string[] = [];
   async function list(resource: Resource): Promise<void> {
-    const collection: Collection = { resource, namespace: resource.namespaced ? pod?.namespace : undefined };
+    // Without the bindings of other namespaces, their ClusterSPIFFEIDs would pass for hand-written ones.
+    const isLocal = resource.namespaced && !SELECTING.includes(resource);
+    const collection: Collection = { resource, namespace: isLocal ? pod?.namespace : undefined };
     if (pod && resource === PODS) collection.fieldSelector = `metadata.name=${pod.name}`;
     try {
       for await (const { items } of client.list<KubeObject>(collection)) {
