@@ -8,7 +8,7 @@ import { isFallback, isStatic, type Declaration } from './declaration.js';
 import { settingsRefusal } from './entry.js';
 import type { Write } from './losses.js';
 import { skipOf } from './registrar.js';
-import { selectionOf, type Requirement } from './selection.js';
+import { selectionOf, spellSelector, type Requirement } from './selection.js';
 
 /** One list of pods. Without a namespace it is of them all, and an empty selector matches every pod. */
 export interface PodQuery {
@@ -87,7 +87,7 @@ function queriesOf({ spec }: Declaration, controller: Controller): PodQuery[] {
   const isImpossible = ({ key, absent, only }: Requirement): boolean =>
     !absent && (!isLabelKey(key) || only?.some(isLabelValue) === false);
   if ([...namespaces, ...pods].some(isImpossible)) return [];
-  const labelSelector = pods.flatMap(spell).join();
+  const labelSelector = spellSelector(pods);
   const names = namespaces
     .find(({ key }) => key === NAMESPACE_NAME_LABEL)
     ?.only?.filter(
@@ -97,9 +97,4 @@ function queriesOf({ spec }: Declaration, controller: Controller): PodQuery[] {
     namespace,
     labelSelector,
   }));
-}
-
-function spell({ key, absent, only, except }: Requirement): string[] {
-  if (only) return [only.length === 0 ? `!${key}` : `${key} in (${only.join()})`];
-  return [...(absent ? [] : [key]), ...(except.length > 0 ? [`${key} notin (${except.join()})`] : [])];
 }

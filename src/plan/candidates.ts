@@ -1,14 +1,7 @@
 import { ignoredBy } from '../model/controller.js';
 import { isStatic, type Declaration } from './declaration.js';
 import type { Pod } from './pod.js';
-import {
-  namespaceLabels,
-  podLabels,
-  selectionOf,
-  selects,
-  unknownKeys,
-  type Selection,
-} from './selection.js';
+import { namespaceLabels, podLabels, selectionOf, selects, openPart, type Selection } from './selection.js';
 import type { Surroundings } from './surroundings.js';
 
 /** A declaration whose label selectors match a pod, unless one of the doubts turns out against it. */
@@ -50,7 +43,7 @@ export class CandidateIndex {
         const verdict = selects(pods, read);
         if (verdict) found.push(candidate);
         if (verdict === undefined) {
-          found.push(doubted(candidate, `the pod's label ${unknownKeys(pods, read)} is unknown`));
+          found.push(doubted(candidate, `whether the pod's labels fit ${openPart(pods, read)} is unknown`));
         }
       }
     }
@@ -71,11 +64,14 @@ export class CandidateIndex {
     const read = namespaceLabels(namespace, this.surroundings);
     const isIgnored = ignoredBy(this.surroundings.controller, namespace) !== undefined;
     for (const candidate of this.#all) {
-      const verdict = selects(candidate.selection.namespaces, read);
+      const { namespaces } = candidate.selection;
+      const verdict = selects(namespaces, read);
       if (verdict === false || (isIgnored && !isStatic(candidate.declaration.spec))) continue;
       file(
         index,
-        verdict ? candidate : doubted(candidate, `the labels of namespace ${namespace} are unknown`),
+        verdict
+          ? candidate
+          : doubted(candidate, `whether the namespace's labels fit ${openPart(namespaces, read)} is unknown`),
       );
     }
     return index;

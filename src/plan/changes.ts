@@ -42,7 +42,8 @@ export class Changes {
       .flatMap(([, groups]) => Array.from(groups.values(), ({ change }) => change));
   }
 
-  add({ workload, isTemplate }: Member, found: PodChange): void {
+  /** Returns the change that the pod is now part of. */
+  add({ workload, isTemplate }: Member, found: PodChange): Change {
     const { change, listed } = this.#group(workload, found.container);
     const isNew = (key: string): boolean => listed.size < listed.add(key).size;
     if (!isTemplate) change.pods++;
@@ -55,6 +56,7 @@ export class Changes {
     for (const difference of found.differences) {
       if (isNew(difference.type + difference.spiffeID)) change.differences.push(difference);
     }
+    return change;
   }
 
   #group(workload: WorkloadName, container: string): Group {

@@ -2,6 +2,7 @@ import { describeDeclaration, isFallback, type Declaration, type Source } from '
 import { settingsOf } from './entry.js';
 import { hintMiss, type Grant } from './identities.js';
 import type { Miss } from './registrar.js';
+import type { Verdict } from './verdict.js';
 import { remembered } from './remembered.js';
 
 /** What happens to one SPIFFE ID on one container. */
@@ -88,6 +89,7 @@ export function differences(
       if (!old) add('dropped', next, dropping);
     } else if (was === is) {
       const changes = changedSettings(olds, news);
+      if (!areEqual(old?.doubts ?? [], next.doubts)) changes.push(...next.doubts);
       if (changes.length > 0) add(is === 2 ? 'changed' : 'unknown', next, `${name}: ${changes.join(', ')}`);
     } else if (is === 1) {
       add('unknown', next, `${name} may ${was === 2 ? 'no longer ' : ''}apply: ${next.doubts.join('; ')}`);
@@ -97,19 +99,38 @@ export function differences(
   return found;
 }
 
+function areEqual<Item>(
+  a: readonly Item[],
+  b: readonly Item[],
+  isEqual: (a: Item, b: Item) => boolean = Object.is,
+): boolean {
+  return a.length === b.length && a.every((item, at) => isEqual(item, b[at] as Item));
+}
+
+function servesTheSame(a: Grant, b: Grant): boolean {
+  return (
+    a.entry.spiffeID === b.entry.spiffeID &&
+    strength(a) === strength(b) &&
+    areEqual(a.doubts, b.doubts) &&
+    areEqual(a.entry.dnsNames, b.entry.dnsNames) &&
+    settingsKey(a.declaration.spec) === settingsKey(b.declaration.spec)
+  );
+}
+
 /** A quick look that spares most containers the comparison. */
 export function areAlike(before: readonly Grant[], after: readonly Grant[]): boolean {
-  return (
-    before.length === after.length &&
-    before.every((old, at) => {
-      const next = after[at] as Grant;
-      return (
-        old.entry.spiffeID === next.entry.spiffeID &&
-        strength(old) === strength(next) &&
-        old.entry.dnsNames.join('\0') === next.entry.dnsNames.join('\0') &&
-        settingsKey(old.declaration.spec) === settingsKey(next.declaration.spec)
-      );
-    })
+  return areEqual(before, after, servesTheSame);
+}
+
+const isTwin = (a: Grant, b: Grant): boolean =>
+  a.declaration === b.declaration && servesTheSame(a, b) && areEqual(a.entry.selectors, b.entry.selectors);
+
+/** Whether two pods have the same containers with the same grants, as most pods of one workload do. */
+export function areTwins(ours: readonly Verdict[], theirs: readonly Verdict[]): boolean {
+  return areEqual(
+    ours,
+    theirs,
+    (a, b) => a.subject.container.name === b.subject.container.name && areEqual(a.grants, b.grants, isTwin),
   );
 }
 

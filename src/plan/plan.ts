@@ -1,13 +1,22 @@
 import { subjectsOf } from './attestation.js';
 import { Changes, type Change, type PodChange } from './changes.js';
 import { sourceKey, type Declaration } from './declaration.js';
-import { areAlike, differences, isHeld, lossReason, mayBeHeld, type Difference } from './difference.js';
+import {
+  areAlike,
+  areTwins,
+  differences,
+  isHeld,
+  lossReason,
+  mayBeHeld,
+  type Difference,
+} from './difference.js';
 import { grantsOf, type Grant } from './identities.js';
 import type { Pod } from './pod.js';
 import type { Miss, Outcome } from './registrar.js';
 import type { State } from './state.js';
 import { Tally, type ObjectReport } from './tally.js';
 import { whyNot, type Verdict } from './verdict.js';
+import { workloadKey } from './workloads.js';
 
 export interface Summary extends Record<Difference['type'], number> {
   /** Containers, as in `changes`. The other counts are of identities. */
@@ -29,6 +38,7 @@ export function compare(before: State, after: State, onProgress?: Progress): Com
   const tally = new Tally(after);
   const whyLost = lossExplainer(after);
   let done = 0;
+  let last = { workload: '', olds: [] as Verdict[], news: [] as Verdict[], changes: [] as Change[] };
   for (const [key, member] of after.members) {
     const old = before.members.get(key)?.pod;
     const earlier = old ? before.registrar.outcomes(old) : [];
@@ -40,7 +50,22 @@ export function compare(before: State, after: State, onProgress?: Progress): Com
       old?.metadata.uid === member.pod.metadata.uid ? olderFirst(outcomes, earlier) : outcomes,
       after,
     );
-    for (const change of comparePod(olds, news, whyLost)) changes.add(member, change);
+    const workload = workloadKey(member.workload);
+    if (
+      !member.isTemplate &&
+      workload === last.workload &&
+      areTwins(olds, last.olds) &&
+      areTwins(news, last.news)
+    ) {
+      for (const change of last.changes) change.pods++;
+    } else {
+      last = {
+        workload,
+        olds,
+        news,
+        changes: comparePod(olds, news, whyLost).map((each) => changes.add(member, each)),
+      };
+    }
     onProgress?.(++done, after.members.size);
   }
   for (const [key, member] of before.members) {

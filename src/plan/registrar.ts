@@ -148,7 +148,7 @@ export class Registrar {
   /** Of equal entries only the oldest goes to the server, which may then refuse it. */
   #register(outcomes: readonly Outcome[], pod: Pod): void {
     const implied = [`k8s:pod-uid:${show(pod.metadata.uid ?? '')}`];
-    const firsts = outcomes.length > 1 ? new Map<string, Outcome>() : undefined;
+    const firsts = outcomes.filter(({ entry }) => entry).length > 1 ? new Map<string, Outcome>() : undefined;
     for (const outcome of outcomes) {
       const { declaration, entry, doubts } = outcome;
       if (!entry) continue;

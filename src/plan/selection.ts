@@ -2,7 +2,7 @@ import { NAMESPACE_NAME_LABEL } from '../api/names.js';
 import { accepts, constraintsOf, type Constraint, type Constraints } from '../syntax/label-selector.js';
 import { NAMESPACE, POD_LABEL, valuesOf } from '../syntax/selector.js';
 import type { Unknown } from '../syntax/template/value.js';
-import { enumerate, quote } from '../text/quote.js';
+import { quote } from '../text/quote.js';
 import { isStatic, type Declaration } from './declaration.js';
 import type { Pod } from './pod.js';
 import { remembered } from './remembered.js';
@@ -78,10 +78,19 @@ export function selects(requirements: readonly Requirement[], read: LabelReader)
   return verdict;
 }
 
-export function unknownKeys(requirements: readonly Requirement[], read: LabelReader): string {
-  return enumerate(
-    requirements.filter((each) => isMet(each, read) === undefined).map(({ key }) => quote(key)),
-  );
+/** What a selector asks of the labels that are unknown. */
+export function openPart(requirements: readonly Requirement[], read: LabelReader): string {
+  return quote(spellSelector(requirements.filter((each) => isMet(each, read) === undefined)));
+}
+
+/** As kubectl and the API server spell a label selector. */
+export function spellSelector(requirements: readonly Requirement[]): string {
+  return requirements.flatMap(spell).join();
+}
+
+function spell({ key, absent, only, except }: Requirement): string[] {
+  if (only) return [only.length === 0 ? `!${key}` : `${key} in (${only.join()})`];
+  return [...(absent ? [] : [key]), ...(except.length > 0 ? [`${key} notin (${except.join()})`] : [])];
 }
 
 /** A clause for each label that does not fit, such as `label "app" is "db", not "web"`. */

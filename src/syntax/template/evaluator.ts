@@ -59,6 +59,7 @@ export class Evaluator {
     for (const name of fields) {
       if (value.data instanceof Unknown && value.type.kind !== 'struct') this.mayFail = true;
       value = member(value, name, --left === 0 && hasArguments);
+      if (value.type.kind === 'opaque') this.mayFail = true;
     }
     return value;
   }

@@ -150,6 +150,14 @@ describe('what cannot be known', () => {
     expect(adding([WEB, FALLBACK], object).sort()).toEqual(expected.sort());
   });
 
+  it('is reported when the question changes', () => {
+    const forTeam = (team) => id('x', { namespaceSelector: { matchLabels: { team } } });
+    expect(lines([WEB, forTeam('a')], [WEB, forTeam('a')])).toEqual([]);
+    expect(planOf([WEB, forTeam('b')], [WEB, forTeam('a')]).changes[0].differences).toMatchObject([
+      { type: 'unknown', reason: expect.stringContaining('labels fit "team in (b)" is unknown') },
+    ]);
+  });
+
   it('is settled by the missing object', () => {
     const labelled = { ...namespace('llm'), metadata: { name: 'llm', labels: { team: 'ml' } } };
     const object = id('x', {
