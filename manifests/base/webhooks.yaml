@@ -68,7 +68,7 @@ webhooks:
     clientConfig:
       service: { name: svidgate, namespace: svidgate-system, path: /validate }
     failurePolicy: Ignore
-    sideEffects: None
+    sideEffects: NoneOnDryRun
     timeoutSeconds: 5
     rules:
       - apiGroups: [kleym.sonda.red]

@@ -11,6 +11,9 @@ export const OWNERSHIP_LABELS: readonly string[] = [
   BINDING_NAMESPACE_LABEL,
 ];
 
+/** SPIRE's controller can be told to cache only the objects that have its class in this label. */
+export const CLASS_LABEL = 'spire.spiffe.io/class-name';
+
 /** On pods. Whoever may set it chooses among the identities of a service account's variants. */
 export const VARIANT_LABEL = 'identity.kleym.sonda.red/variant';
 

@@ -8,6 +8,7 @@ import {
 import { exclusionKey, outputSpec, selectionKey } from '../model/binding/output.js';
 import { inConflict } from '../model/binding/selection.js';
 import { readyCondition } from '../model/objects.js';
+import type { Change, Changes } from './changes.js';
 import { Inventory } from './inventory.js';
 import { MultiMap, take } from './multimap.js';
 
@@ -25,6 +26,11 @@ export class Issuance {
         this.#changedByFingerprint.add(identity.selection.fingerprint, identity);
       }
     }
+  }
+
+  /** As it is before a write, or after it. */
+  static around(changes: Changes, when: keyof Change, inventory: Inventory): Issuance {
+    return new Issuance(inventory, new Map(Array.from(changes, ([key, change]) => [key, change[when]])));
   }
 
   identity(key: string): Identity | undefined {

@@ -12,6 +12,7 @@ import {
   ALLOW_ANNOTATION,
   BINDING_NAME_LABEL,
   BINDING_NAMESPACE_LABEL,
+  CLASS_LABEL,
   MANAGED_BY,
   MANAGED_BY_LABEL,
   PROTECT_ANNOTATION,
@@ -49,6 +50,7 @@ export interface Binding extends Common<'InferenceIdentityBinding', BindingSpec>
 export interface ClusterSpiffeId extends Common<'ClusterSPIFFEID', ClusterSpiffeIdSpec> {
   /** For a managed object, the `namespace/name` in its ownership labels. */
   readonly owner: string | undefined;
+  readonly classLabel: string | undefined;
 }
 
 export type Pool = Common<'InferencePool', PoolSpec>;
@@ -122,7 +124,12 @@ export function readItem(resource: Resource, object: unknown, defaultNamespace: 
     spec: violations.length > 0 ? undefined : kept,
     violations: violations.length > 0 ? violations : NONE,
   };
-  if (kind === 'ClusterSPIFFEID') return Object.assign(common, { owner: ownerOf(metadata.labels) }) as Item;
+  if (kind === 'ClusterSPIFFEID') {
+    return Object.assign(common, {
+      owner: ownerOf(metadata.labels),
+      classLabel: text(metadata.labels, CLASS_LABEL) || undefined,
+    }) as Item;
+  }
   if (kind !== 'InferenceIdentityBinding') return common as Item;
   const replaces = text(metadata.annotations, REPLACES_ANNOTATION).trim();
   return Object.assign(common, {

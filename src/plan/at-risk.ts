@@ -6,7 +6,7 @@ import { isDnsLabel, isLabelKey, isLabelValue } from '../syntax/names.js';
 import { splitId, UNKNOWN_TRUST_DOMAIN } from '../syntax/spiffe-id.js';
 import { isFallback, isStatic, type Declaration } from './declaration.js';
 import { settingsRefusal } from './entry.js';
-import type { Write } from './losses.js';
+import type { Replacement } from './losses.js';
 import { skipOf } from './registrar.js';
 import { selectionOf, spellSelector, type Requirement } from './selection.js';
 
@@ -20,7 +20,7 @@ export interface PodQuery {
 const MAX_NAMESPACES = 8;
 
 /** The pods that a write could leave with no identity. The lists may overlap. None means that no loss is possible. */
-export function podsAtRisk({ before, after, others }: Write, controller: Controller): PodQuery[] {
+export function podsAtRisk({ before, after, others }: Replacement, controller: Controller): PodQuery[] {
   const counts = (declaration: Declaration): boolean => !skipOf(declaration, controller);
   const [olds, news] = [before.filter(counts), after.filter(counts)];
   const differsFrom = (all: Declaration[]) => (one: Declaration) =>

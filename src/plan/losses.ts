@@ -6,7 +6,7 @@ import { Registrar } from './registrar.js';
 import type { Surroundings } from './surroundings.js';
 
 /** One write, as the declarations that it takes away and brings. A binding that is not issued is in neither. */
-export interface Write {
+export interface Replacement {
   readonly before: readonly Declaration[];
   readonly after: readonly Declaration[];
   /** Those that it leaves alone. They must include all that could select the pods, fallbacks and static entries too. */
@@ -27,7 +27,7 @@ export interface Loss {
 }
 
 /** The running containers that certainly have an identity, and would certainly be left with none. */
-export function lostIdentities(write: Write, pods: Iterable<Pod>, surroundings: Surroundings): Loss[] {
+export function lostIdentities(write: Replacement, pods: Iterable<Pod>, surroundings: Surroundings): Loss[] {
   const [before, after] = [write.before, write.after].map((own) => ({
     registrar: new Registrar([...write.others, ...own], surroundings),
     withheld: [],

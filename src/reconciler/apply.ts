@@ -1,26 +1,23 @@
-import { hash } from 'node:crypto';
 import type { Logger } from 'pino';
 import {
   BINDING_NAME_LABEL,
   BINDING_NAMESPACE_LABEL,
+  CLASS_LABEL,
   FINALIZER,
   MANAGED_BY,
   MANAGED_BY_LABEL,
 } from '../api/names.js';
 import type { KubeObject } from '../api/object.js';
-import { BINDINGS, CLUSTER_SPIFFE_IDS, EVENTS, type Resource } from '../api/resources.js';
+import { BINDINGS, CLUSTER_SPIFFE_IDS, type Resource } from '../api/resources.js';
 import type { ClusterCache } from '../cache/cluster-cache.js';
-import { withDeadline } from '../kube/async.js';
 import type { KubeClient } from '../kube/client.js';
-import { ignoring } from '../kube/error.js';
-import { ownerKey, exclusionKey, type Output } from '../model/binding/output.js';
+import { recordEvent } from '../kube/events.js';
+import { exclusionKey, ownerKey, type Output } from '../model/binding/output.js';
 import type { Binding, ClusterSpiffeId } from '../model/objects.js';
-import { messageOf } from '../text/errors.js';
-import type { BindingEvent, StatusPatch } from './status.js';
+import type { StatusPatch } from './status.js';
 import type { Step } from './step.js';
 
-/** Events are best effort: they may be rate limited, or live in another etcd. A status waits no longer for one. */
-const EVENT_MS = 1000;
+const CLASS_LABEL_PATH = `/metadata/labels/${CLASS_LABEL.replace('/', '~1')}`;
 
 /** Carries out steps. Each ends once the cache shows its effect, so the next plan never repeats a write. */
 export class Applier {
@@ -61,7 +58,9 @@ export class Applier {
         return true;
       case 'report':
         // Events first: once the status is written, nothing would remember that they are owed.
-        await Promise.all(step.events.map((event) => this.#emit(step.binding, event)));
+        await Promise.all(
+          step.events.map((event) => recordEvent(client, step.binding, event, this.log, signal)),
+        );
         await this.#setStatus(step.binding, step.patch);
         return true;
     }
@@ -72,9 +71,13 @@ export class Applier {
     const selection = exclusionKey(output.spec);
     if (this.#issuing.has(selection)) return false;
     this.#issuing.add(selection);
+    const className = output.metadata.labels[CLASS_LABEL];
     const patch = [
       { op: 'replace', path: '/metadata/resourceVersion', value: over?.version },
       { op: 'add', path: '/spec', value: output.spec },
+      ...(className === over?.classLabel
+        ? []
+        : [{ op: className ? 'add' : 'remove', path: CLASS_LABEL_PATH, value: className }]),
     ];
     const write = over
       ? client.patch(over, patch, { type: 'json', signal })
@@ -110,30 +113,6 @@ export class Applier {
     return (
       (await this.client.sample({ resource: CLUSTER_SPIFFE_IDS, labelSelector }, this.signal)).length > 0
     );
-  }
-
-  async #emit(binding: Binding, event: BindingEvent): Promise<void> {
-    const { namespace, name, uid, version } = binding;
-    const now = new Date().toISOString();
-    // The same transition gets the same name, so a retry or a new leader cannot tell it twice.
-    const suffix = hash('sha256', `${uid} ${version} ${event.reason}`).slice(0, 16);
-    const body = {
-      metadata: { name: `${name.slice(0, 200).replace(/[.-]+$/, '')}.${suffix}` },
-      involvedObject: { apiVersion: BINDINGS.apiVersion, kind: BINDINGS.kind, namespace, name, uid },
-      source: { component: 'svidgate' },
-      ...event,
-      count: 1,
-      firstTimestamp: now,
-      lastTimestamp: now,
-    };
-    const create = (signal: AbortSignal): Promise<unknown> =>
-      this.client.create({ resource: EVENTS, namespace }, body, signal);
-    // A namespace that is terminating, or out of quota, takes no events.
-    await withDeadline(EVENT_MS, this.signal, create)
-      .catch(ignoring(403, 409))
-      .catch((error: unknown) =>
-        this.log.warn({ binding: binding.key, error: messageOf(error) }, 'event not recorded'),
-      );
   }
 
   async #shown(resource: Resource, write: Promise<KubeObject>): Promise<void> {

@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import { CLASS_LABEL } from '../api/names.js';
 import { CLUSTER_SPIFFE_IDS } from '../api/resources.js';
 import { dependenciesOf } from '../inventory/dependencies.js';
 import { Inventory } from '../inventory/inventory.js';
 import { Issuance } from '../inventory/issuance.js';
 import { take } from '../inventory/multimap.js';
 import { competes, isRendered, type Identity, type Rendered } from '../model/binding/identity.js';
-import { isKleyms, outputName, outputSpec, exclusionKey, toOutput } from '../model/binding/output.js';
+import { exclusionKey, isKleyms, outputName, outputSpec, toOutput } from '../model/binding/output.js';
 import type { ClusterSpiffeId } from '../model/objects.js';
 import { describe } from '../model/problem.js';
 import { collisionOf, type Failure } from './assessment.js';
@@ -27,9 +28,12 @@ export function issue(
     outputs.find((each) => issues(each, identity.spiffeId));
   const output = toOutput(identity, current?.name ?? name, inventory.policy);
   const stale = outputs.filter((each) => each !== current);
-  if (current && isDeepStrictEqual(current.spec, output.spec)) return { steps: revoke(stale) };
-
   const write: Step = { type: 'issue', output, over: current };
+  if (current && isDeepStrictEqual(current.spec, output.spec)) {
+    const isLabelled = current.classLabel === output.metadata.labels[CLASS_LABEL];
+    return { steps: [...revoke(stale), ...(isLabelled ? [] : [write])] };
+  }
+
   // The incumbent of a collision is one only for as long as it has an output.
   if (competes(identity) && collisionOf(identity, inventory)) return { steps: [write, ...revoke(stale)] };
 

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { BindingStatus, Condition, FailureCondition } from '../api/binding.js';
+import type { KubeEvent } from '../kube/events.js';
 import { isRendered, type Identity } from '../model/binding/identity.js';
 import type { Binding } from '../model/objects.js';
 import type { Policy } from '../model/policy.js';
@@ -16,12 +17,6 @@ const FAILURE_CONDITIONS: readonly FailureCondition[] = [
 export interface Outcome {
   failure: Failure | undefined;
   warnings: readonly Problem[];
-}
-
-export interface BindingEvent {
-  type: 'Normal' | 'Warning';
-  reason: string;
-  message: string;
 }
 
 /** A merge patch: `null` clears a field. */
@@ -88,10 +83,10 @@ export function isInConflict({ status }: Binding): boolean {
 }
 
 /** Events mark what differs from the stored status, so a restart repeats none. */
-export function eventsOf(binding: Binding, { failure, warnings }: Outcome): BindingEvent[] {
+export function eventsOf(binding: Binding, { failure, warnings }: Outcome): KubeEvent[] {
   const events = warnings
     .filter(({ code }) => !binding.status.warnings?.includes(code))
-    .map(({ code, message }): BindingEvent => ({ type: 'Warning', reason: code, message }));
+    .map(({ code, message }): KubeEvent => ({ type: 'Warning', reason: code, message }));
   if (failure?.condition === 'Conflict') {
     if (!isInConflict(binding)) {
       events.push({ type: 'Warning', reason: failure.reason, message: failure.message });

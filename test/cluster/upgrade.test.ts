@@ -87,6 +87,11 @@ describe.skipIf(!hasRelease)('0.1.0 and this build', () =>
       await settled(cluster.api, binding(later, 'chat'), 'Reconciled', 120);
 
       expect(await whatIsStored()).toEqual(stored);
+      await eventually(async () =>
+        (await outputs(cluster.api, ns)).every(
+          ({ metadata }) => metadata.labels['spire.spiffe.io/class-name'] === 'spire',
+        ),
+      );
       for (const replica of cluster.replicas) {
         expect(await servedBy(replica.port)).toBe(atob((await cluster.api.get(SECRET)).data['tls.crt']));
       }

@@ -2,11 +2,13 @@ import { Callers } from '../../admission/callers.js';
 import type { ValidateOptions } from '../../admission/validate.js';
 import type { ServingTls } from '../../certs/serving.js';
 import type { Inventory } from '../../inventory/inventory.js';
+import type { Policy } from '../../model/policy.js';
 import type { Log } from '../../telemetry/log.js';
 import type { Metrics } from '../../telemetry/metrics.js';
+import type { ControllerFlags } from '../controller-config.js';
 import type { EnforcementFlags, PolicyFlags } from '../flags.js';
 
-export interface ServeFlags extends PolicyFlags, EnforcementFlags {
+export interface ServeFlags extends PolicyFlags, EnforcementFlags, ControllerFlags {
   state?: string;
   kubeconfig?: string;
   namespace: string;
@@ -26,6 +28,7 @@ export interface ServeFlags extends PolicyFlags, EnforcementFlags {
 
 export interface Runtime {
   flags: ServeFlags;
+  policy: Policy;
   log: Log;
   metrics: Metrics;
   tls: ServingTls;

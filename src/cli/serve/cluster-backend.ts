@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import { Callers } from '../../admission/callers.js';
+import { LossWarner } from '../../admission/identity-lost.js';
 import { LEADER_LEASE } from '../../api/names.js';
 import { LEASES } from '../../api/resources.js';
 import { ClusterCache } from '../../cache/cluster-cache.js';
@@ -17,7 +18,6 @@ import { Ledger } from '../../ledger/ledger.js';
 import type { Policy } from '../../model/policy.js';
 import { reconcile } from '../../reconciler/reconciler.js';
 import { messageOf } from '../../text/errors.js';
-import { toPolicy } from '../flags.js';
 import type { Backend, Runtime } from './backend.js';
 
 export async function clusterBackend(runtime: Runtime): Promise<Backend> {
@@ -44,10 +44,15 @@ export async function clusterBackend(runtime: Runtime): Promise<Backend> {
     }
   });
   const trustsAll = flags.clientCa !== undefined || flags.trustedNamespaces.includes('*');
+  const lossWarner = new LossWarner(client, cache.inventory, log);
   const onWait = (seconds: number): void => metrics.ledgerWait.observe(seconds);
   return {
     inventory: cache.inventory,
-    judge: (write, budgetMs) => admit(write, budgetMs, { cache, ledger, onWait }),
+    judge: async (write, budgetMs) => {
+      const deadline = performance.now() + budgetMs;
+      const verdict = await admit(write, budgetMs, { cache, ledger, onWait });
+      return lossWarner.amend(verdict, write, deadline - performance.now());
+    },
     owner: flags.reconcile ? { username } : undefined,
     callers: trustsAll ? undefined : new Callers(client, flags.trustedNamespaces, log),
     isReady: () => cache.isReady && (ledger?.isReady ?? true),
@@ -58,14 +63,14 @@ export async function clusterBackend(runtime: Runtime): Promise<Backend> {
 /** Waits for the API server rather than exit: a crash loop would add minutes of back-off to an outage. */
 async function introduce(
   client: KubeClient,
-  { flags, log, draining }: Runtime,
+  { policy, log, draining }: Runtime,
 ): Promise<{ username: string; policy: Policy }> {
   for (let failures = 0; ; failures++) {
     try {
       const username = await client.username(draining);
       return {
         username,
-        policy: await withOpenShiftDefaults(toPolicy(flags), client, (text) => log.warn(text), draining),
+        policy: await withOpenShiftDefaults(policy, client, (text) => log.warn(text), draining),
       };
     } catch (error) {
       draining.throwIfAborted();

@@ -1,5 +1,6 @@
 import { Option } from 'commander';
 import { isDnsLabel } from '../../syntax/names.js';
+import { controllerConfigOption } from '../controller-config.js';
 import type { Definition } from '../definition.js';
 import {
   checked,
@@ -14,7 +15,7 @@ import {
 export const SERVE: Definition = {
   name: 'serve',
   description: 'run the webhook and the reconciler; every flag has a SVIDGATE_* variable',
-  settings: [...serveOptions(), ...policyOptions(), ...enforcementOptions()],
+  settings: [...serveOptions(), controllerConfigOption(), ...policyOptions(), ...enforcementOptions()],
   examples: ['serve --state examples', 'serve --kubeconfig ./kubeconfig --trust-domain example.org'],
   run: async (flags) => (await import('./serve.js')).serve(flags),
 };

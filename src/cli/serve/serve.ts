@@ -6,11 +6,13 @@ import { createWebhook } from '../../admission/server.js';
 import { bundleLoader, follow, pairLoader } from '../../certs/files.js';
 import { ServingTls } from '../../certs/serving.js';
 import { abortable, pause } from '../../kube/async.js';
+import { withControllerDefaults, type Policy } from '../../model/policy.js';
 import { createHealthServer } from '../../telemetry/health.js';
 import { observeInventory } from '../../telemetry/inventory-gauges.js';
-import { createLog } from '../../telemetry/log.js';
+import { createLog, type Log } from '../../telemetry/log.js';
 import { Metrics } from '../../telemetry/metrics.js';
-import { defaultClass } from '../flags.js';
+import { loadController } from '../controller-config.js';
+import { defaultClass, toPolicy } from '../flags.js';
 import { EXIT } from '../terminal.js';
 import type { Runtime, ServeFlags } from './backend.js';
 import { listen } from './listen.js';
@@ -29,6 +31,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
   const log = createLog(flags.logLevel);
   const runtime = {
     flags,
+    policy: await policyOf(flags, log),
     log,
     metrics: new Metrics(),
     tls: new ServingTls(log),
@@ -52,6 +55,14 @@ export async function serve(flags: ServeFlags): Promise<void> {
   stop.abort();
   log.info('stopped');
   process.exit(EXIT.clean);
+}
+
+/** The controller's ConfigMap is not looked for: that takes the right to read every ConfigMap, and anyone could plant one. */
+async function policyOf(flags: ServeFlags, log: Log): Promise<Policy> {
+  const policy = toPolicy(flags);
+  const { controller, source, origin } = await loadController(flags, { policy });
+  log.info({ from: origin }, "the settings of SPIRE's controller");
+  return source === 'defaults' ? policy : { ...withControllerDefaults(policy, controller), controller };
 }
 
 /** Resolves once we listen, with the function that ends it. */

@@ -5,7 +5,6 @@ import { localCredentials } from '../../certs/local.js';
 import { Inventory } from '../../inventory/inventory.js';
 import { take } from '../../inventory/multimap.js';
 import { judgeWrite } from '../../rules/judge-write.js';
-import { toPolicy } from '../flags.js';
 import { readAllSources } from '../inputs.js';
 import { say } from '../terminal.js';
 import type { Backend, Runtime } from './backend.js';
@@ -13,8 +12,8 @@ import type { Backend, Runtime } from './backend.js';
 const CERTS = 'certs';
 
 /** Verdicts against manifests from disk. Nothing is ever stored, so there are no races to settle. */
-export async function stateBackend(path: string, { flags, tls }: Runtime): Promise<Backend> {
-  const inventory = new Inventory(toPolicy(flags));
+export async function stateBackend(path: string, { flags, policy, tls }: Runtime): Promise<Backend> {
+  const inventory = new Inventory(policy);
   const { manifests } = await readAllSources([path], {});
   inventory.putAll(manifests.map(({ item }) => item));
   if (manifests.length === 0) say('found no binding, pool, objective or ClusterSPIFFEID to serve');

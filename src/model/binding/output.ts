@@ -3,12 +3,14 @@ import type { ClusterSpiffeIdSpec } from '../../api/clusterspiffeid.js';
 import {
   BINDING_NAME_LABEL,
   BINDING_NAMESPACE_LABEL,
+  CLASS_LABEL,
   MANAGED_BY,
   MANAGED_BY_LABEL,
   NAMESPACE_NAME_LABEL,
 } from '../../api/names.js';
 import type { Address, Labels } from '../../api/object.js';
 import { CLUSTER_SPIFFE_IDS } from '../../api/resources.js';
+import { isLabelValue } from '../../syntax/names.js';
 import { NAMESPACE, SERVICE_ACCOUNT, valuesOf } from '../../syntax/selector.js';
 import type { ClusterSpiffeId } from '../objects.js';
 import type { Policy } from '../policy.js';
@@ -40,11 +42,12 @@ export function outputSpec(identity: Rendered, { className }: Policy): ClusterSp
 }
 
 export function toOutput(identity: Rendered, name: string, policy: Policy): Output {
-  const { binding } = identity;
+  const [{ binding }, { className }] = [identity, policy];
   const labels = {
     [MANAGED_BY_LABEL]: MANAGED_BY,
     [BINDING_NAME_LABEL]: nameLabel(binding.name),
     [BINDING_NAMESPACE_LABEL]: binding.namespace,
+    ...(className && isLabelValue(className) && { [CLASS_LABEL]: className }),
   };
   const { apiVersion, kind } = CLUSTER_SPIFFE_IDS;
   return { apiVersion, kind, metadata: { name, labels }, spec: outputSpec(identity, policy) };

@@ -1,7 +1,7 @@
 import type { Severity } from '../../api/codes.js';
 import { PROTECT_ANNOTATION } from '../../api/names.js';
 import { CLUSTER_SPIFFE_IDS } from '../../api/resources.js';
-import type { Change, Changes } from '../../inventory/changes.js';
+import type { Changes } from '../../inventory/changes.js';
 import { Inventory } from '../../inventory/inventory.js';
 import { Issuance } from '../../inventory/issuance.js';
 import { take } from '../../inventory/multimap.js';
@@ -40,9 +40,10 @@ export function identityRevoked(
   }
   if (exposed.size === 0) return [];
 
-  const issuance = (when: keyof Change): Issuance =>
-    new Issuance(inventory, new Map(Array.from(changes, ([key, change]) => [key, change[when]])));
-  const lost = losersAmong(holdersAmong(exposed, issuance('before'), inventory), issuance('after'));
+  const lost = losersAmong(
+    holdersAmong(exposed, Issuance.around(changes, 'before', inventory), inventory),
+    Issuance.around(changes, 'after', inventory),
+  );
   return revocationProblems(item, isDelete, lost);
 }
 

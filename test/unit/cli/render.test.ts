@@ -35,6 +35,7 @@ it('prints the managed ClusterSPIFFEID', async () => {
           'kleym.sonda.red/managed-by': 'kleym',
           'kleym.sonda.red/binding-name': 'chat',
           'kleym.sonda.red/binding-namespace': 'llm',
+          'spire.spiffe.io/class-name': 'spire',
         },
       },
       spec: {

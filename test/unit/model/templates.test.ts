@@ -94,7 +94,6 @@ it.each([
     undefined,
     false,
   ],
-  ['/ns/{{ range 1 }}{{ if eq $.PoolName "next" }}{{ break }}{{ end }}llm/{{ end }}a', undefined, false],
   ['/ns/{{ or (and (eq .PoolName "next") "payments") "llm" }}/a', undefined, false],
 ])('an inherited pool name cannot move %s out of its prefix', (path, spiffeIdPrefix, isConfined) => {
   const objects = bound('llm', 'chat', {

@@ -1,0 +1,118 @@
+import type { Logger } from 'pino';
+import { keyOf, type Labels } from '../api/object.js';
+import { NAMESPACES, PODS } from '../api/resources.js';
+import { Inventory } from '../inventory/inventory.js';
+import { MultiMap, take } from '../inventory/multimap.js';
+import { withDeadline } from '../kube/async.js';
+import { KubeClient } from '../kube/client.js';
+import { hasStatus, ignoring } from '../kube/error.js';
+import { recordEvent } from '../kube/events.js';
+import type { Submission } from '../ledger/submission.js';
+import { defaultController } from '../model/controller.js';
+import { describe, type Problem } from '../model/problem.js';
+import { podsAtRisk, type PodQuery } from '../plan/at-risk.js';
+import { lostIdentities, type Loss } from '../plan/losses.js';
+import type { Pod } from '../plan/pod.js';
+import type { Verdict } from '../rules/judge.js';
+import { declarationsNear, declarationsOf, fallbacksOf } from '../plan/write.js';
+import { isError, toFindings } from '../rules/finding.js';
+import { CONTAINER_NAME } from '../syntax/selector.js';
+import { messageOf } from '../text/errors.js';
+import { enumerate, MAX_NAMED, printable, quote } from '../text/quote.js';
+
+/** A warning is not worth a slow write. */
+const MAX_WAIT_MS = 1000;
+const MAX_LISTS = 16;
+const MAX_NAMESPACES = 8;
+
+/** Warns of running containers that a write would leave with no identity. It lists pods live, and caches none. */
+export class LossWarner {
+  constructor(
+    private readonly client: KubeClient,
+    private readonly inventory: Inventory,
+    private readonly log: Logger,
+  ) {}
+
+  /** Adds to a verdict that admits the write. Whatever goes wrong, the verdict stands. */
+  async amend(verdict: Verdict, write: Submission, msLeft: number): Promise<Verdict> {
+    const { item } = write;
+    if (verdict.findings.some(isError) || write.isUntrusted || item.allow.includes('IdentityLost')) {
+      return verdict;
+    }
+    const losses = await this.#losses(write, Math.min(msLeft, MAX_WAIT_MS)).catch((error: unknown) => {
+      this.log[hasStatus(error, 403) ? 'debug' : 'warn']({ error: messageOf(error) }, 'pods not listed');
+      return [];
+    });
+    const [first, ...more] = toFindings(item, problemsOf(write, losses));
+    if (!first) return verdict;
+    if (item.kind === 'InferenceIdentityBinding' && !write.dryRun) {
+      void recordEvent(
+        this.client,
+        item,
+        { type: 'Warning', reason: first.code, message: first.message },
+        this.log,
+      );
+    }
+    return { ...verdict, findings: [...verdict.findings, first, ...more] };
+  }
+
+  async #losses(write: Submission, ms: number): Promise<Loss[]> {
+    const { inventory } = this;
+    const own = declarationsOf(write, inventory);
+    const ours = own ? [...own.after, ...own.before] : [];
+    if (!own || ours.length === 0) return [];
+    const { policy } = inventory;
+    // For want of its configuration, take it that some controller watches the object's own class.
+    const controller =
+      policy.controller ??
+      defaultController({ ...policy, className: ours[0]?.spec.className || policy.className });
+    const queries = podsAtRisk({ ...own, others: fallbacksOf(inventory) }, controller).slice(0, MAX_LISTS);
+    if (queries.length === 0) return [];
+
+    const { pods, namespaces } = await withDeadline(ms, undefined, (signal) => this.#read(queries, signal));
+    if (pods.length === 0) return [];
+    return lostIdentities({ ...own, others: declarationsNear(pods, ours, inventory) }, pods, {
+      controller,
+      namespaces,
+    });
+  }
+
+  /** The first page of each list. */
+  async #read(
+    queries: readonly PodQuery[],
+    signal: AbortSignal,
+  ): Promise<{ pods: Pod[]; namespaces: Map<string, Labels> }> {
+    const lists = await Promise.all(
+      queries.map((query) => this.client.sample<Pod>({ resource: PODS, ...query }, signal)),
+    );
+    const pods = [...new Map(lists.flat().map((pod) => [pod.metadata.uid, pod])).values()];
+    const namespaces = new Map<string, Labels>();
+    const names = [...new Set(pods.map(({ metadata }) => metadata.namespace))].slice(0, MAX_NAMESPACES);
+    await Promise.all(
+      names.map(async (name) => {
+        const found = await this.client
+          .get({ resource: NAMESPACES, namespace: '', name }, signal)
+          .catch(ignoring(403));
+        if (found) namespaces.set(name, found.metadata.labels ?? {});
+      }),
+    );
+    return { pods, namespaces };
+  }
+}
+
+/** One for each container name and cause. */
+function problemsOf({ item, isDelete }: Submission, losses: readonly Loss[]): Problem[] {
+  const groups = new MultiMap<Loss>();
+  for (const loss of losses) groups.add(`${loss.container} ${loss.cause}`, loss);
+  return take(groups.keys(), MAX_NAMED).map((key) => {
+    const group = [...groups.get(key)];
+    const [{ container, cause, spiffeID, isSuppressed }] = group as [Loss];
+    const pods = enumerate(group.map(({ namespace, pod }) => quote(keyOf(namespace, pod))));
+    const fix = isSuppressed
+      ? `To keep ${quote(spiffeID)}, give it from a ClusterSPIFFEID that is no fallback, with the selector ${quote(CONTAINER_NAME + container)}.`
+      : `To keep ${quote(spiffeID)}, undo this, or give it from another binding or ClusterSPIFFEID.`;
+    const subject = `${isDelete ? 'deleting' : 'this write to'} ${describe(item)}`;
+    const message = `${subject} leaves container ${quote(container)} of ${group.length > 1 ? 'pods' : 'pod'} ${pods} with no identity: ${printable(cause)}. ${fix}`;
+    return { code: 'IdentityLost', message };
+  });
+}

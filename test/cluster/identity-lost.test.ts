@@ -1,0 +1,118 @@
+import { beforeAll, beforeEach, expect, it } from 'vitest';
+import { must } from '../support/api.js';
+import type { FaultProxy } from '../support/fault-proxy.js';
+import { events, settled } from '../support/inspect.js';
+import {
+  binding,
+  bound,
+  clusterSpiffeId,
+  container,
+  installerObjects,
+  objective,
+  POOL_ONLY,
+  replacing,
+} from '../support/objects.js';
+import { eventually, succeed } from '../support/process.js';
+import { describeCluster } from '../support/suite.js';
+
+describeCluster('a write that leaves running containers with no identity', {}, (cluster) => {
+  const [fallback] = installerObjects('spire', ['spire-system'], []);
+  let proxy: FaultProxy;
+  let ns: string;
+  const apply = (...objects) => cluster.kubectl('apply -f -', ...objects);
+  const podLists = () => proxy.calls.filter(({ url }) => /\/pods\?(?!fieldSelector)/.test(url));
+
+  async function storePod(name, phase, labels = { app: 'vllm' }) {
+    const containers = ['server', 'istio-proxy'].map((each) => ({ name: each, image: each }));
+    const spec = { nodeName: 'node-1', serviceAccountName: 'vllm', containers };
+    const pod = { apiVersion: 'v1', kind: 'Pod', metadata: { namespace: ns, name, labels }, spec };
+    await cluster.api.store(pod);
+    must(await cluster.api.patch(pod, { status: { phase } }, '/status'));
+  }
+
+  beforeAll(async () => {
+    await cluster.install();
+    proxy = await cluster.proxy();
+    const config = {
+      kind: 'ControllerManagerConfig',
+      className: 'spire',
+      trustDomain: 'example.org',
+      clusterName: 'test',
+      ignoreNamespaces: ['hidden'],
+    };
+    await cluster.serve(
+      1,
+      [`--controller-config=${cluster.write('controller.yaml', JSON.stringify(config))}`],
+      proxy,
+    );
+    await cluster.api.store(fallback);
+  });
+  beforeEach(async () => {
+    proxy.heal();
+    ns = await cluster.namespace();
+    await storePod('vllm-0', 'Running');
+    await storePod('finished', 'Succeeded');
+    await storePod('other', 'Running', { app: 'other' });
+    proxy.calls.length = 0;
+  });
+
+  it('names the sidecar that loses its fallback, in an event too, and its advice works', async () => {
+    const dryRun = () => cluster.kubectl('apply --dry-run=server -f -', binding(ns, 'chat'));
+    await cluster.api.store(objective(ns, 'chat'));
+    await eventually(async () => expect((await dryRun()).stderr).toContain('IdentityLost'));
+    expect(await events(cluster.api, ns)).toEqual([]);
+    const id = `spiffe://example.org/ns/${ns}/sa/vllm`;
+    expect(await apply(binding(ns, 'chat'))).toMatchObject({
+      code: 0,
+      stderr:
+        `Warning: IdentityLost: this write to binding "${ns}/chat" leaves container "istio-proxy" of pod "${ns}/vllm-0" with no identity: ` +
+        `fallback "spire-default" no longer applies. To keep "${id}", give it from a ClusterSPIFFEID that is no fallback, with the selector "k8s:container-name:istio-proxy".\n`,
+    });
+    await eventually(async () =>
+      expect(await events(cluster.api, ns)).toEqual(['chat Warning IdentityLost']),
+    );
+    for (const { url } of podLists()) {
+      expect(url).toMatch(new RegExp(`/namespaces/${ns}/pods.*labelSelector=app.*limit=`));
+    }
+
+    await succeed(cluster.kubectl(`delete iib chat -n ${ns}`));
+    const sidecar = clusterSpiffeId(`${ns}-sidecar`, {
+      className: 'spire',
+      spiffeIDTemplate: id,
+      namespaceSelector: { matchLabels: { 'kubernetes.io/metadata.name': ns } },
+      podSelector: { matchLabels: { app: 'vllm' } },
+      workloadSelectorTemplates: ['k8s:container-name:istio-proxy'],
+    });
+    await succeed(apply(sidecar));
+    await eventually(async () => expect((await dryRun()).stderr).toBe(''));
+    await succeed(apply(binding(ns, 'chat')));
+    expect((await cluster.kubectl('delete -f -', sidecar)).stderr).toMatch(
+      /IdentityLost: deleting ClusterSPIFFEID .* "istio-proxy"/,
+    );
+  });
+
+  it('covers deleting a binding, unless a successor takes over', async () => {
+    await cluster.api.store(...bound(ns, 'chat'), ...bound(ns, 'mesh', container('istio-proxy')));
+    await settled(cluster.api, binding(ns, 'mesh'));
+    const remove = async () => (await cluster.kubectl(`delete iib chat -n ${ns} --dry-run=server`)).stderr;
+    expect(await remove()).toMatch(/IdentityLost: deleting binding .* "server"/);
+    await cluster.api.store(objective(ns, 'talk'), replacing('chat', binding(ns, 'talk')));
+    await settled(cluster.api, binding(ns, 'talk'), 'WaitingForHandover');
+    expect(await remove()).toBe('');
+  });
+
+  it('lists no pod when no loss is possible', async () => {
+    await cluster.api.store(
+      clusterSpiffeId(`${ns}-whole`, { className: 'spire', podSelector: { matchLabels: { team: ns } } }),
+      binding(ns, 'inactive'),
+    );
+    expect(podLists()).toEqual([]);
+    expect((await apply(binding(ns, 'all', POOL_ONLY))).stderr).toBe('');
+  });
+
+  it.each([403, 'silence'] as const)('is not held up when listing pods meets %s', async (fault) => {
+    proxy.fault = ({ url }) => (url.includes('/pods?') ? fault : undefined);
+    expect(await apply(...bound(ns, 'chat'))).toMatchObject({ code: 0, stderr: '' });
+    expect(podLists()).not.toEqual([]);
+  });
+});
