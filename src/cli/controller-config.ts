@@ -72,7 +72,7 @@ export async function loadController(
 async function readController(file: string, policy: Policy): Promise<Controller> {
   const name = `--controller-config ${quote(file)}`;
   const [{ parseAllDocuments }, { findController, parseController }] = await Promise.all([
-    import('yaml'),
+    import('yaml').then((module) => module.default),
     import('../model/controller-config.js'),
   ]);
   let objects: unknown[];
