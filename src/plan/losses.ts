@@ -1,3 +1,4 @@
+import { CandidateIndex } from './candidates.js';
 import type { Declaration } from './declaration.js';
 import { isHeld, mayBeHeld } from './difference.js';
 import { lossExplainer, verdictsOf } from './plan.js';
@@ -27,12 +28,14 @@ export interface Loss {
 }
 
 /** The running containers that certainly have an identity, and would certainly be left with none. */
-export function lostIdentities(write: Replacement, pods: Iterable<Pod>, surroundings: Surroundings): Loss[] {
+export function lostIdentities(write: Replacement, pods: readonly Pod[], surroundings: Surroundings): Loss[] {
+  const index = new CandidateIndex(write.others, surroundings);
+  const others = new Set(pods.flatMap((pod) => index.selecting(pod).map(({ declaration }) => declaration)));
   const [before, after] = [write.before, write.after].map((own) => ({
-    registrar: new Registrar([...write.others, ...own], surroundings),
+    registrar: new Registrar([...others, ...own], surroundings),
     withheld: [],
   })) as [Side, Side];
-  let whyLost: ReturnType<typeof lossExplainer> | undefined;
+  const whyLost = lossExplainer(after);
   const losses: Loss[] = [];
   for (const pod of pods) {
     if (pod.metadata.deletionTimestamp || ['Succeeded', 'Failed'].includes(pod.status?.phase ?? '')) continue;
@@ -44,7 +47,6 @@ export function lostIdentities(write: Replacement, pods: Iterable<Pod>, surround
       const grant = olds[at]?.grants.find(isHeld);
       if (!grant || verdict.grants.some(mayBeHeld) || !isRunning(pod, container)) continue;
       const { declaration, entry } = grant;
-      whyLost ??= lossExplainer(after);
       losses.push({
         namespace: pod.metadata.namespace,
         pod: show(pod.metadata.name),

@@ -33,7 +33,7 @@ it.each([
   [['check'], {}, 'check needs a path'],
   [['check', EXAMPLES, '--context=prod'], {}, '--kubeconfig and --context need --cluster'],
   [['explain', 'llm/chat', EXAMPLES, '--kubeconfig=prod'], {}, '--kubeconfig and --context need --cluster'],
-  [['explain', 'chat'], {}, 'Write NAMESPACE/NAME'],
+  [['explain', 'llm/chat/x'], {}, 'Write NAMESPACE/NAME'],
   [['explain', 'llm/chta', EXAMPLES], {}, 'Did you mean "llm/chat"?'],
 ])('answers %j and %j with one line and exit code 2', async (args, variables, cause) => {
   const { code, stderr } = await svidgate(args, { cwd: tempFolder(), env: env(variables) });
