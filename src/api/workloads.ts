@@ -29,7 +29,11 @@ export const OBJECT_META: Schema = {
     annotations: { type: 'object' },
     ownerReferences: {
       type: 'array',
-      items: { type: 'object', required: ['kind', 'name'], properties: { kind: STRING, name: STRING } },
+      items: {
+        type: 'object',
+        required: ['kind', 'name'],
+        properties: { kind: STRING, name: STRING, uid: STRING },
+      },
     },
   },
 };

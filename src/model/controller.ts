@@ -45,5 +45,8 @@ export const CONTROLLER_KINDS: readonly string[] = [CONFIG_KIND, 'ConfigMap'];
 export function mayHoldConfig(object: unknown): object is Record<string, unknown> {
   if (!isRecord(object)) return false;
   const texts = object.kind === 'ConfigMap' && isRecord(object.data) ? Object.values(object.data) : [];
-  return object.kind === CONFIG_KIND || texts.some((text) => String(text).includes(CONFIG_KIND));
+  return (
+    object.kind === CONFIG_KIND ||
+    texts.some((text) => typeof text === 'string' && text.includes(CONFIG_KIND))
+  );
 }

@@ -40,7 +40,9 @@ export interface Declared {
 /** The controller prefers the older object, then the one that is not being deleted, then the lower uid. */
 function ageOf(object: Named | undefined): string | undefined {
   const { creationTimestamp, deletionTimestamp, uid = '' } = object?.metadata ?? {};
-  return creationTimestamp ? `${String(creationTimestamp)} ${deletionTimestamp ? 1 : 0} ${uid}` : undefined;
+  return typeof creationTimestamp === 'string'
+    ? `${creationTimestamp} ${deletionTimestamp ? 1 : 0} ${uid}`
+    : undefined;
 }
 
 /** What SPIRE's controller would find, once the reconciler has issued the bindings. */

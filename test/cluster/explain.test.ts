@@ -1,8 +1,10 @@
 import { beforeAll, describe, expect, it } from 'vitest';
+import { parseAllDocuments } from 'yaml';
 import { must } from '../support/api.js';
+import { blocks } from '../support/docs.js';
 import { outputs, settled } from '../support/inspect.js';
-import { binding, bound, clusterSpiffeId, container } from '../support/objects.js';
-import { succeed, svidgate } from '../support/process.js';
+import { binding, bound, clusterSpiffeId, container, namespace } from '../support/objects.js';
+import { eventually, succeed, svidgate } from '../support/process.js';
 import { describeCluster } from '../support/suite.js';
 import { deployment, pod as podOf, podTemplate } from '../support/workloads.js';
 
@@ -125,6 +127,20 @@ describeCluster('explain and plan, on a cluster', {}, (cluster) => {
         elsewhere: 'podSelector',
       });
       expect(await plan(...bound(live, 'chat'))).toContain('0 gained, 0 lost');
+    });
+
+    it('needs only to list pods beyond what check needs, and says what it could not see', async () => {
+      const role = blocks('docs/ci.md', 'Against the live cluster', 'yaml')[0];
+      const objects = parseAllDocuments(role).map((each) => each.toJS());
+      objects[1].rules.push({ apiGroups: [''], resources: ['pods'], verbs: ['list'] });
+      await cluster.api.store(namespace('ci'));
+      await succeed(cluster.kubectl('apply -f -', ...objects));
+      const kubeconfig = cluster.kubeconfigFor(await cluster.token('ci', 'svidgate-check'));
+      const text = await eventually(() =>
+        run(['plan', '-', '--cluster', `--kubeconfig=${kubeconfig}`], clusterSpiffeId('all')),
+      );
+      expect(text).toContain(`${live}/Deployment/vllm (3 pods)`);
+      expect(text).toMatch(/for want of the right to list ConfigMaps[^]*unknown: .*namespaces, nodes/);
     });
 
     it('keeps an injected sidecar when a file changes the template', async () => {

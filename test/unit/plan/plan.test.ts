@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { plan } from '../../../src/index.js';
 import { planMarkdown, planText } from '../../../src/report/plan-text.js';
 import { bound, clusterSpiffeId, container, federation, namespace, pool } from '../../support/objects.js';
+import { Random } from '../../support/random.js';
 import { deployment, pod, podTemplate, stored } from '../../support/workloads.js';
 
 const ID = 'spiffe://example.org';
@@ -273,4 +274,53 @@ it('fits a large plan into one comment, with the losses first', () => {
   const markdown = planMarkdown(planOf([...many, FALLBACK], [deployment('z', 'gone'), FALLBACK]));
   expect(markdown.length).toBeLessThan(65_536);
   expect(markdown).toMatch(/```diff\n@@ z\/Deployment\/gone @@[^]*cut here/);
+});
+
+it('plans whatever is wrong with a field', () => {
+  const random = new Random(1);
+  const selectors = ['k8s:pod-owner-uid:a:b', 'k8s:pod-image:a', 'k8s:pod-label:app:vllm'];
+  const sound = [
+    VLLM,
+    {
+      ...stored(pod('llm', 'p', { owner: 'other' })),
+      status: { containerStatuses: [{ name: 'server', image: 'a' }] },
+    },
+    stored({ apiVersion: 'v1', kind: 'Node', metadata: { name: 'n1', labels: { z: 'a' } }, spec: {} }),
+    stored(
+      id('x', {
+        spiffeIDTemplate: `${ID}/{{ .NodeMeta.Labels.z }}{{ .PodSpec.Containers | len }}`,
+        ttl: '1h',
+      }),
+    ),
+    id('y', {
+      workloadSelectorTemplates: selectors,
+      podSelector: { matchLabels: { app: 'vllm' } },
+      federatesWith: ['a.org'],
+    }),
+    {
+      apiVersion: 'spire.spiffe.io/v1alpha1',
+      kind: 'ClusterStaticEntry',
+      metadata: { name: 's' },
+      spec: { spiffeID: `${ID}/s`, parentID: `${ID}/n`, selectors },
+    },
+    { kind: 'ConfigMap', data: { a: 'b' } },
+    namespace('llm'),
+    federation('a.org'),
+    ...CHAT,
+  ];
+  const damage = (value) => {
+    if (typeof value !== 'object' || random.chance(0.1)) {
+      return random.pick<unknown>([null, 7, '', '__proto__', [], [null], {}, { toString: 1 }]);
+    }
+    const key = random.pick(Object.keys(value));
+    return Object.assign(structuredClone(value), { [key]: damage(value[key]) });
+  };
+  for (let round = 0; round < 1000; round++) {
+    const objects = damage(sound);
+    if (!Array.isArray(objects)) continue;
+    expect(
+      () => planText(planOf(objects, sound), false),
+      JSON.stringify(objects.filter((each, at) => JSON.stringify(each) !== JSON.stringify(sound[at]))),
+    ).not.toThrow();
+  }
 });
