@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import { keyOf, type Labels } from '../api/object.js';
-import { NAMESPACES, PODS } from '../api/resources.js';
+import { FEDERATIONS, NAMESPACES, PODS } from '../api/resources.js';
 import { Inventory } from '../inventory/inventory.js';
 import { MultiMap, take } from '../inventory/multimap.js';
 import { withDeadline } from '../kube/async.js';
@@ -13,9 +13,10 @@ import { describe, type Problem } from '../model/problem.js';
 import { podsAtRisk, type PodQuery } from '../plan/at-risk.js';
 import { lostIdentities, type Loss } from '../plan/losses.js';
 import type { Pod } from '../plan/pod.js';
-import type { Verdict } from '../rules/judge.js';
+import { bundlesOf } from '../plan/surroundings.js';
 import { declarationsNear, declarationsOf, fallbacksOf } from '../plan/write.js';
 import { isError, toFindings } from '../rules/finding.js';
+import type { Verdict } from '../rules/judge.js';
 import { CONTAINER_NAME } from '../syntax/selector.js';
 import { messageOf } from '../text/errors.js';
 import { enumerate, MAX_NAMED, printable, quote } from '../text/quote.js';
@@ -71,9 +72,13 @@ export class LossWarner {
 
     const { pods, namespaces } = await withDeadline(ms, undefined, (signal) => this.#read(queries, signal));
     if (pods.length === 0) return [];
+    const bundles = inventory.served(FEDERATIONS)
+      ? bundlesOf(inventory.items(FEDERATIONS).values(), controller)
+      : undefined;
     return lostIdentities({ ...own, others: declarationsNear(pods, ours, inventory) }, pods, {
       controller,
       namespaces,
+      bundles,
     });
   }
 

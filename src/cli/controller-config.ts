@@ -1,6 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { Option } from 'commander';
 import { listControllerConfigMaps } from '../cache/controller-config.js';
+import { decode } from '../files/decode.js';
+import { parseDocument, splitDocuments } from '../files/documents.js';
 import type { KubeClient } from '../kube/client.js';
 import { hasStatus } from '../kube/error.js';
 import { defaultController, mayHoldConfig, type Controller } from '../model/controller.js';
@@ -71,16 +73,13 @@ export async function loadController(
 
 async function readController(file: string, policy: Policy): Promise<Controller> {
   const name = `--controller-config ${quote(file)}`;
-  const [{ parseAllDocuments }, { findController, parseController }] = await Promise.all([
-    import('yaml').then((module) => module.default),
-    import('../model/controller-config.js'),
-  ]);
+  const { findController, parseController } = await import('../model/controller-config.js');
   let objects: unknown[];
   try {
-    const documents = parseAllDocuments(await readFile(file, 'utf8'), { logLevel: 'error', version: '1.1' });
-    const [error] = documents.flatMap(({ errors }) => errors);
-    if (error) throw error;
-    objects = documents.map((document): unknown => document.toJS()).filter(Boolean);
+    const text = decode(await readFile(file));
+    objects = Array.from(splitDocuments(text), (document) => parseDocument(document.text).value).filter(
+      Boolean,
+    );
   } catch (error) {
     throw new Error(`${name} cannot be read: ${messageOf(error).split('\n')[0]}`);
   }

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
-import { parse } from 'yaml';
+import { load } from 'js-yaml';
 import { isRecord } from '../api/object.js';
 import { messageOf } from '../text/errors.js';
 import { quote } from '../text/quote.js';
@@ -46,7 +46,7 @@ export function readContext(kubeconfig: string | undefined, chosen: string | und
 
 function readFile(path: string): File {
   try {
-    const content: unknown = parse(readFileSync(path, 'utf8'), { uniqueKeys: false, logLevel: 'error' });
+    const content: unknown = load(readFileSync(path, 'utf8'), { json: true });
     return { folder: dirname(resolve(path)), content: isRecord(content) ? content : {} };
   } catch (error) {
     // A YAML error goes on to quote the file, which holds credentials.

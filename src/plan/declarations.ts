@@ -5,7 +5,7 @@ import { outputSpec } from '../model/binding/output.js';
 import { readItem, type ClusterSpiffeId } from '../model/objects.js';
 import type { Policy } from '../model/policy.js';
 import type { Declaration, Source, StaticEntrySpec, Withheld } from './declaration.js';
-import { issued } from './issued.js';
+import { issued, keepsOutputs } from './issued.js';
 import { complaintAbout, type Named } from './objects.js';
 
 const validateStatic = validator({
@@ -74,6 +74,9 @@ export function declare(
   }
   for (const identity of inventory.identities.values()) {
     const { binding } = identity;
+    const kept = keepsOutputs(identity, inventory) ? inventory.outputsOf(binding) : [];
+    for (const { key, spec } of kept) if (spec) add(binding, spec, spiffeIds.get(key));
+    if (kept.length > 0) continue;
     const rendered = issued(identity, inventory);
     const stored =
       spiffeIds.get(inventory.outputsOf(binding)[0]?.key ?? '') ??

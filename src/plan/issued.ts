@@ -1,7 +1,9 @@
 import { CODES } from '../api/codes.js';
 import type { Inventory } from '../inventory/inventory.js';
-import { take } from '../inventory/multimap.js';
+import { Issuance } from '../inventory/issuance.js';
 import { competes, isRendered, type Identity, type Rendered } from '../model/binding/identity.js';
+import { isKleyms } from '../model/binding/output.js';
+import type { ClusterSpiffeId } from '../model/objects.js';
 import { describe } from '../model/problem.js';
 import { quote } from '../text/quote.js';
 
@@ -15,8 +17,22 @@ export function issued(identity: Identity, inventory: Inventory): Rendered | str
     const [noun, missing] = objective && !objective.found ? ['objective', objective] : ['pool', pool];
     return problem?.message.replace(/\.$/, '') ?? `its ${noun} ${quote(missing?.name ?? '')} is missing`;
   }
-  if (!competes(identity)) return identity;
-  const colliding = inventory.selections(binding.namespace).colliding(identity.selection);
-  const [peer] = take(colliding, 1, (each) => each !== identity && each.complete);
-  return peer ? `it collides with ${describe(peer.binding)}` : identity;
+  const issuance = new Issuance(inventory);
+  if (!competes(identity) || issuance.isIssued(identity)) return identity;
+  const awaited = issuance.awaitedBy(identity);
+  if (awaited) return `it waits for ${describe(awaited.binding)}`;
+  const peers = issuance.members(identity, 2).filter((each) => each !== identity);
+  return `it collides with ${describe((peers[0] ?? identity).binding)}`;
+}
+
+/** Whether the reconciler leaves a binding's stored outputs as they are: in a handover, or to keep kleym's ID. */
+export function keepsOutputs(identity: Identity, inventory: Inventory): boolean {
+  const { binding, spiffeId } = identity;
+  const isKleymsOwn = (output: ClusterSpiffeId): boolean =>
+    isKleyms(output) && output.spec?.spiffeIDTemplate !== spiffeId;
+  return (
+    !binding.deleting &&
+    (new Issuance(inventory).awaitedBy(identity) !== undefined ||
+      inventory.outputsOf(binding).some(isKleymsOwn))
+  );
 }

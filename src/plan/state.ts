@@ -1,16 +1,14 @@
-import { isRecord } from '../api/object.js';
 import { FEDERATIONS, NAMESPACES, type Resource } from '../api/resources.js';
 import { ENDPOINTS, NODES } from '../api/workloads.js';
-import { handles, type Controller } from '../model/controller.js';
+import type { Controller } from '../model/controller.js';
 import { withControllerDefaults, type Policy } from '../model/policy.js';
 import { own } from '../syntax/template/value.js';
 import type { Withheld } from './declaration.js';
 import { declare } from './declarations.js';
 import type { Named, Objects } from './objects.js';
-import { domainOf } from './parse.js';
 import { Registrar } from './registrar.js';
 import { remembered } from './remembered.js';
-import type { Surroundings } from './surroundings.js';
+import { bundlesOf, type Surroundings } from './surroundings.js';
 import { membersOfFiles, membersOverCluster, type Members } from './workloads.js';
 
 /** A cluster at one moment: its pods, and what gives them identities. */
@@ -75,17 +73,6 @@ export function statesOf(
     stateOf((resource) => old.of(resource), earlier.controller, before),
     stateOf(lookup, later.controller, after),
   ];
-}
-
-function bundlesOf(federations: Iterable<Named>, controller: Controller): Set<string> {
-  const domains = new Set<string>();
-  for (const { spec } of federations) {
-    const { className = '', trustDomain } = isRecord(spec) ? spec : {};
-    if (typeof trustDomain === 'string' && handles(controller, className as string)) {
-      domains.add(domainOf(trustDomain));
-    }
-  }
-  return domains;
 }
 
 function servicesOf(all: Iterable<Named>): Surroundings['services'] {

@@ -1,5 +1,6 @@
-import type { KubeObject, Labels } from '../api/object.js';
-import type { Controller } from '../model/controller.js';
+import { isRecord, type KubeObject, type Labels } from '../api/object.js';
+import { handles, type Controller } from '../model/controller.js';
+import { domainOf } from './parse.js';
 
 /** What decides a pod's entries besides the pod and the declarations. Whatever is left out is unknown. */
 export interface Surroundings {
@@ -13,4 +14,15 @@ export interface Surroundings {
   readonly bundles?: ReadonlySet<string> | undefined;
   /** The names of the Endpoints that lead to each pod, by its uid. */
   readonly services?: ReadonlyMap<string, readonly { namespace: string; name: string }[]>;
+}
+
+export function bundlesOf(federations: Iterable<{ spec?: unknown }>, controller: Controller): Set<string> {
+  const domains = new Set<string>();
+  for (const { spec } of federations) {
+    const { className = '', trustDomain } = isRecord(spec) ? spec : {};
+    if (typeof trustDomain === 'string' && handles(controller, className as string)) {
+      domains.add(domainOf(trustDomain));
+    }
+  }
+  return domains;
 }

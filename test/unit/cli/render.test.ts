@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { expect, it } from 'vitest';
 import { parseAllDocuments } from 'yaml';
-import { binding, bound, container, objective, pool, POOL_ONLY } from '../../support/objects.js';
+import { binding, bound, container, objective, pool, POOL_ONLY, variant } from '../../support/objects.js';
 import { succeed, svidgate } from '../../support/process.js';
 
 const ID = 'spiffe://example.org/ns/llm/objective/chat';
@@ -187,4 +187,27 @@ it('explains a binding from files, with its findings and peers', async () => {
     findings: [{ code: 'IdentityCollision' }],
     peers: [{ name: 'copy' }],
   });
+});
+
+it("renders and explains a variant with kleym's ID, selectors and name", async () => {
+  const id = 'spiffe://example.org/ns/llm/sa/vllm/inference/pool/vllm/variant/canary';
+  const objects = [ONE[0], binding('llm', 'canary', variant('canary'))];
+  const selectors = [
+    'k8s:ns:llm',
+    'k8s:pod-label:app:vllm',
+    'k8s:pod-label:identity.kleym.sonda.red/variant:canary',
+    'k8s:sa:vllm',
+  ];
+  const [{ metadata, spec }] = await manifests(objects);
+  expect(metadata.name).toBe(`kleym-llm-canary-pool-${hash('sha1', id).slice(0, 8)}`);
+  expect(spec).toMatchObject({
+    spiffeIDTemplate: id,
+    hint: 'llm/canary',
+    workloadSelectorTemplates: selectors,
+  });
+  expect(spec.podSelector).toEqual({ matchLabels: { app: 'vllm' } });
+  const explained = await succeed(
+    pipe(['explain', 'llm/canary', '-', '--trust-domain=example.org', '-o', 'json'], objects),
+  );
+  expect(JSON.parse(explained)).toMatchObject({ spiffeID: id, selectors, findings: [] });
 });

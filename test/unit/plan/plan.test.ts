@@ -1,7 +1,17 @@
 import { describe, expect, it } from 'vitest';
 import { plan } from '../../../src/index.js';
 import { planMarkdown, planText } from '../../../src/report/plan-text.js';
-import { bound, clusterSpiffeId, container, federation, namespace, pool } from '../../support/objects.js';
+import {
+  binding,
+  bound,
+  clusterSpiffeId,
+  container,
+  federation,
+  namespace,
+  pool,
+  replacing,
+  variant,
+} from '../../support/objects.js';
 import { Random } from '../../support/random.js';
 import { deployment, pod, podTemplate, stored } from '../../support/workloads.js';
 
@@ -23,6 +33,31 @@ const lines = (...args: Parameters<typeof planOf>) =>
 const adding = (base, ...added) => lines([...base, ...added], base);
 
 describe('bindings', () => {
+  it('that wait for a handover cost the incumbent nothing, and take over when it goes', () => {
+    const successor = bound('llm', 'talk').map((each) => replacing('chat', each));
+    expect(planOf([VLLM, ...CHAT, ...successor], [VLLM, ...CHAT]).changes).toEqual([]);
+    const [{ after }] = planOf([VLLM, CHAT[0], ...successor], [VLLM, ...CHAT, ...successor]).changes;
+    expect(after.map(({ spiffeID }) => spiffeID)).toEqual([`${ID}/ns/llm/objective/talk`]);
+  });
+
+  it("with a variant reach only that variant's pods", () => {
+    const labelled = (name) =>
+      deployment(
+        'llm',
+        name,
+        podTemplate({ labels: { app: 'vllm', 'identity.kleym.sonda.red/variant': name } }),
+      );
+    const { changes } = planOf([
+      CHAT[0],
+      labelled('stable'),
+      labelled('canary'),
+      binding('llm', 'canary', variant('canary')),
+    ]);
+    expect(new Set(changes.map(({ workload, after }) => `${workload.name} ${after[0].spiffeID}`))).toEqual(
+      new Set([`canary ${ID}/ns/llm/sa/vllm/inference/pool/vllm/variant/canary`]),
+    );
+  });
+
   it('take the fallback from the whole pod', () => {
     const { changes, summary } = planOf([VLLM, FALLBACK, ...CHAT], [VLLM, FALLBACK]);
     expect(summary).toMatchObject({ gained: 1, lost: 2, leftWithNoIdentity: 1 });
