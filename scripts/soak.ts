@@ -81,6 +81,7 @@ async function churn(ns: string): Promise<void> {
   );
   bystanders.set(ns, await eventually(async () => (await outputs(cluster.api, ns))[0] ?? false));
   async function write(): Promise<unknown> {
+    if (random.chance(0.15)) return api.patch(pool(ns, 'p0'), labelled({ app: 'p2', tier: null }));
     const name = `b${random.below(6)}`;
     const spec = container(random.pick(['x', 'y']));
     const action = random.next();
@@ -118,11 +119,29 @@ async function misfortune(): Promise<void> {
   while (!isOver()) {
     await delay(3000);
     const victim = random.below(3);
-    const fault = random.pick(['kill', 'restart', 'mute', 410, 429, 500, 'reset', 'reset-after'] as const);
+    const fault = random.pick([
+      'kill',
+      'restart',
+      'mute',
+      'outage',
+      'outage',
+      410,
+      429,
+      500,
+      'reset',
+      'reset-after',
+    ] as const);
     count(`fault: ${fault}`);
     if (fault === 'kill' || fault === 'restart') {
       await cluster.removeReplica(replicas[victim], fault === 'kill' ? 'SIGKILL' : 'SIGTERM');
       replicas[victim] = await cluster.addReplica(flags, proxies[victim]);
+      continue;
+    }
+    if (fault === 'outage') {
+      cluster.service.backends = [];
+      await cluster.service.disconnect();
+      await delay(1000);
+      cluster.service.backends = replicas.map(({ port }) => port);
       continue;
     }
     if (fault === 'mute') proxies[victim].muted = () => true;
@@ -172,6 +191,7 @@ try {
     `${writes} writes in ${namespaces.length} namespaces stored ${conflicts.size} conflicts, ${hit} with a bystander.`,
   );
   console.log(`${lost.length} of ${bystanders.size} bystanders lost their output.`);
+  if (!failsClosed && hit === 0) problems.push('no bystander was ever collided with: run for longer');
   if (writes < Number(values.writes)) problems.push(`only ${writes} writes in ${values.minutes} minutes`);
   console.log(problems.length > 0 ? `FAILED:\n${problems.join('\n')}` : 'Passed.');
   process.exitCode = problems.length > 0 ? 1 : 0;
