@@ -37,7 +37,8 @@ export class LossWarner {
   /** Adds to a verdict that admits the write. Whatever goes wrong, the verdict stands. */
   async amend(verdict: Verdict, write: Submission, msLeft: number): Promise<Verdict> {
     const { item } = write;
-    if (verdict.findings.some(isError) || write.isUntrusted || item.allow.includes('IdentityLost')) {
+    const isRefused = verdict.findings.some(isError) && !write.isUnenforced;
+    if (isRefused || write.isUntrusted || item.allow.includes('IdentityLost')) {
       return verdict;
     }
     const losses = await this.#losses(write, Math.min(msLeft, MAX_WAIT_MS)).catch((error: unknown) => {
@@ -60,8 +61,8 @@ export class LossWarner {
   async #losses(write: Submission, ms: number): Promise<Loss[]> {
     const { inventory } = this;
     const own = declarationsOf(write, inventory);
-    const ours = own ? [...own.after, ...own.before] : [];
-    if (!own || ours.length === 0) return [];
+    const ours = [...own.after, ...own.before];
+    if (ours.length === 0) return [];
     const { policy } = inventory;
     // For want of its configuration, take it that some controller watches the object's own class.
     const controller =

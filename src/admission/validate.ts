@@ -41,14 +41,6 @@ export async function validate(
     return { ...ALLOW, warnings: [`svidgate has no rules for the kind ${quote(request.kind.kind)}`] };
   }
 
-  const { version = resource.version } = request.kind;
-  if (
-    version !== resource.version &&
-    !hasKnownFields(readItem(resource, request.object ?? request.oldObject))
-  ) {
-    return { ...ALLOW, warnings: [`svidgate cannot read version ${quote(version)} of ${resource.name}`] };
-  }
-
   let decision: Decision;
   try {
     decision = fromVerdict(await verdictOn(request, resource, delivery, validation));
@@ -83,6 +75,13 @@ function verdictOn(
   validation: ValidateOptions,
 ): Verdict | Promise<Verdict> {
   const object = request.object ?? undefined;
+  const { version = resource.version } = request.kind;
+  if (version !== resource.version && !hasKnownFields(readItem(resource, object ?? request.oldObject))) {
+    throw new Refusal(
+      'Unavailable',
+      `svidgate cannot read version ${quote(version)} of ${resource.name}. Use ${resource.version}.`,
+    );
+  }
   const old = (request.operation !== 'CREATE' && request.oldObject) || undefined;
   const before = old && readItem(resource, old, request.namespace);
   const submit = (item: Item, special?: 'delete' | 'restore'): Verdict | Promise<Verdict> => {

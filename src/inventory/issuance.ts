@@ -5,10 +5,11 @@ import {
   type Rendered,
   type Selecting,
 } from '../model/binding/identity.js';
-import { exclusionKey, outputSpec, selectionKey } from '../model/binding/output.js';
+import { exclusionKey, isKleyms, outputSpec, selectionKey } from '../model/binding/output.js';
 import { inConflict } from '../model/binding/selection.js';
-import { readyCondition } from '../model/objects.js';
+import { readyCondition, type ClusterSpiffeId } from '../model/objects.js';
 import type { Change, Changes } from './changes.js';
+import { unreadableDependency } from './dependencies.js';
 import { Inventory } from './inventory.js';
 import { MultiMap, take } from './multimap.js';
 
@@ -44,6 +45,30 @@ export class Issuance {
     return this.members(identity, 2).length < 2 || this.keepsInCollision(identity);
   }
 
+  /** The outputs that stay as they are instead: in a handover, while a CRD cannot be read, or to keep kleym's ID. */
+  keptOutputs(identity: Identity): ClusterSpiffeId[] {
+    const { inventory } = this;
+    const { binding, objective, pool, spiffeId } = identity;
+    const outputs = inventory.outputsOf(binding).filter(({ deleting }) => !deleting);
+    const isGone = [objective, pool].some(
+      (target) => target && !target.found && !target.resources.some((each) => inventory.isUnreadable(each)),
+    );
+    if (binding.deleting || isGone) return [];
+    if (this.awaitedBy(identity) || unreadableDependency(identity, inventory)) return outputs;
+    const hasKleymsId = outputs.some(
+      (output) => isKleyms(output) && output.spec?.spiffeIDTemplate !== spiffeId,
+    );
+    return hasKleymsId && (!identity.complete || this.isIssued(identity)) ? outputs : [];
+  }
+
+  /** The ID that a binding's containers really have. */
+  idOf(identity: Identity): string | undefined {
+    return (
+      this.keptOutputs(identity)[0]?.spec?.spiffeIDTemplate ??
+      (this.isIssued(identity) ? identity.spiffeId : undefined)
+    );
+  }
+
   /** The first members of a binding's collision, itself included. Those that wait or do not render are none. */
   members(identity: Selecting, limit: number): Selecting[] {
     return take(this.#colliding(identity), limit, (each) => this.#isMember(each));
@@ -57,7 +82,7 @@ export class Issuance {
   awaitedBy(successor: Identity): Identity | undefined {
     const { binding } = successor;
     if (!binding.replaces && !saysWaiting(successor)) return undefined;
-    if (!successor.complete || !competes(successor) || holdsOutput(successor, this.inventory)) {
+    if (!successor.complete || !competes(successor) || hasTakenOver(successor, this.inventory)) {
       return undefined;
     }
     // Should the annotation be removed past the webhook, the incumbent still must not pay for it.
@@ -68,7 +93,7 @@ export class Issuance {
       return undefined;
     }
     // Annotations outlive a swap, so two bindings may name each other.
-    const isMutual = other.binding.replaces === binding.key && !holdsOutput(other, this.inventory);
+    const isMutual = other.binding.replaces === binding.key && !hasTakenOver(other, this.inventory);
     return isMutual && bySeniority(successor, other) < 0 ? undefined : other;
   }
 
@@ -96,8 +121,18 @@ export class Issuance {
   }
 }
 
+/** Whether a binding has had these containers, so that its `svidgate/replaces` is spent. A collision does not revive it. */
+export function hasTakenOver(identity: Identity, inventory: Inventory): boolean {
+  const { binding, selection } = identity;
+  const { status, reason } = readyCondition(binding) ?? {};
+  const hadThem = status === 'True' || reason === 'IdentityCollision' || reason === 'VariantReuse';
+  return (
+    (hadThem && binding.status.fingerprint === selection?.fingerprint) || holdsOutput(identity, inventory)
+  );
+}
+
 /** Whether a ClusterSPIFFEID of this binding is on the containers that it selects. */
-export function holdsOutput(identity: Identity, inventory: Inventory): boolean {
+function holdsOutput(identity: Identity, inventory: Inventory): boolean {
   if (!isRendered(identity)) return false;
   const wanted = selectionKey(outputSpec(identity, inventory.policy));
   return inventory

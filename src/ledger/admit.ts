@@ -5,6 +5,7 @@ import type { ClusterCache } from '../cache/cluster-cache.js';
 import { dependenciesOf, referencesOf } from '../inventory/dependencies.js';
 import { Inventory } from '../inventory/inventory.js';
 import { pause, withDeadline } from '../kube/async.js';
+import { identify } from '../model/binding/identity.js';
 import type { Item } from '../model/objects.js';
 import { describe } from '../model/problem.js';
 import { isError } from '../rules/finding.js';
@@ -38,6 +39,9 @@ export async function admit(write: Submission, budgetMs: number, options: AdmitO
       attempt.judgeCached();
       throw new Error('it is not connected to the API server');
     }
+    if (!write.isDelete && selectsUnknownPods(write.item, cache.inventory)) {
+      throw new Error('no version of the CRD of its pool or objective can be read');
+    }
     if (write.isUntrusted) return attempt.judgeCached();
     return await withDeadline(budgetMs, undefined, async (signal) => {
       const verdict = await attempt.judgeStored(signal, (clean) => clean);
@@ -64,6 +68,18 @@ function canConflict(item: Item): boolean {
   if (!item.spec) return false;
   if (item.kind !== 'InferenceIdentityBinding') return SELECTING.includes(item.resource);
   return (item.spec.mode !== 'PoolOnly' || item.spec.identityBoundary !== undefined) && !item.deleting;
+}
+
+/** Its pool may well exist, and have another binding's labels. */
+function selectsUnknownPods(item: Item, inventory: Inventory): boolean {
+  if (item.kind !== 'InferenceIdentityBinding' || !SELECTING.some((each) => inventory.isUnreadable(each))) {
+    return false;
+  }
+  const { selection, pool, objective } = identify(item, inventory.lookup, inventory.policy);
+  const source = pool ?? objective;
+  return Boolean(
+    selection?.container && !source?.found && source?.resources.some((each) => inventory.isUnreadable(each)),
+  );
 }
 
 /** One admission call on its way through the protocol of `docs/races.md`. */

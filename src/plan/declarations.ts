@@ -1,11 +1,12 @@
 import { CLUSTER_SPIFFE_IDS, SELECTING, STATIC_ENTRIES, type Resource } from '../api/resources.js';
 import { BOOLEAN, STRING, STRINGS, validator } from '../api/schema.js';
 import { Inventory } from '../inventory/inventory.js';
+import { Issuance } from '../inventory/issuance.js';
 import { outputSpec } from '../model/binding/output.js';
 import { readItem, type ClusterSpiffeId } from '../model/objects.js';
 import type { Policy } from '../model/policy.js';
 import type { Declaration, Source, StaticEntrySpec, Withheld } from './declaration.js';
-import { issued, keepsOutputs } from './issued.js';
+import { issued } from './issued.js';
 import { complaintAbout, type Named } from './objects.js';
 
 const validateStatic = validator({
@@ -74,7 +75,7 @@ export function declare(
   }
   for (const identity of inventory.identities.values()) {
     const { binding } = identity;
-    const kept = keepsOutputs(identity, inventory) ? inventory.outputsOf(binding) : [];
+    const kept = new Issuance(inventory).keptOutputs(identity);
     for (const { key, spec } of kept) if (spec) add(binding, spec, spiffeIds.get(key));
     if (kept.length > 0) continue;
     const rendered = issued(identity, inventory);

@@ -2,8 +2,6 @@ import { CODES } from '../api/codes.js';
 import type { Inventory } from '../inventory/inventory.js';
 import { Issuance } from '../inventory/issuance.js';
 import { competes, isRendered, type Identity, type Rendered } from '../model/binding/identity.js';
-import { isKleyms } from '../model/binding/output.js';
-import type { ClusterSpiffeId } from '../model/objects.js';
 import { describe } from '../model/problem.js';
 import { quote } from '../text/quote.js';
 
@@ -23,16 +21,4 @@ export function issued(identity: Identity, inventory: Inventory): Rendered | str
   if (awaited) return `it waits for ${describe(awaited.binding)}`;
   const peers = issuance.members(identity, 2).filter((each) => each !== identity);
   return `it collides with ${describe((peers[0] ?? identity).binding)}`;
-}
-
-/** Whether the reconciler leaves a binding's stored outputs as they are: in a handover, or to keep kleym's ID. */
-export function keepsOutputs(identity: Identity, inventory: Inventory): boolean {
-  const { binding, spiffeId } = identity;
-  const isKleymsOwn = (output: ClusterSpiffeId): boolean =>
-    isKleyms(output) && output.spec?.spiffeIDTemplate !== spiffeId;
-  return (
-    !binding.deleting &&
-    (new Issuance(inventory).awaitedBy(identity) !== undefined ||
-      inventory.outputsOf(binding).some(isKleymsOwn))
-  );
 }

@@ -1,9 +1,10 @@
 import type { Labels } from '../api/object.js';
 import { CLUSTER_SPIFFE_IDS, STATIC_ENTRIES } from '../api/resources.js';
-import { changesOf } from '../inventory/changes.js';
+import { changesOf, type Change } from '../inventory/changes.js';
 import { Inventory } from '../inventory/inventory.js';
 import { Issuance } from '../inventory/issuance.js';
-import type { Identity } from '../model/binding/identity.js';
+import { take } from '../inventory/multimap.js';
+import { competes, type Identity } from '../model/binding/identity.js';
 import { outputSpec } from '../model/binding/output.js';
 import type { ClusterSpiffeId, Item } from '../model/objects.js';
 import type { Write } from '../rules/judge-write.js';
@@ -13,31 +14,47 @@ import { show, type Pod } from './pod.js';
 
 // One write at admission, in the terms of the controller's model.
 
-/** What the write takes away and brings. Nothing for a kind, or a state, that changes no entry by itself. */
-export function declarationsOf(
-  write: Write,
-  inventory: Inventory,
-): Pick<Replacement, 'before' | 'after'> | undefined {
+/** A pool with more bindings than this is not followed: a warning is not worth that much of the event loop. */
+const MAX_BINDINGS = 32;
+
+/** What the write takes away and brings. */
+export function declarationsOf(write: Write, inventory: Inventory): Pick<Replacement, 'before' | 'after'> {
   const { item, before, isDelete } = write;
   const next = isDelete ? undefined : item;
-  // The reconciler puts a managed object back.
-  if (item.kind === 'ClusterSPIFFEID' && item.owner === undefined) {
-    return { before: asWritten(before), after: asWritten(next) };
+  if (item.kind === 'ClusterSPIFFEID' && item.owner !== undefined) {
+    return isDelete ? withoutOutput(item, inventory) : { before: [], after: [] };
   }
-  if (item.kind !== 'InferenceIdentityBinding') return undefined;
+  if (!item.resource.namespaced) return { before: asWritten(before), after: asWritten(next) };
 
+  // A new pool or objective puts the bindings that came before it into force. IdentityRevoked covers its other writes.
+  const isReference = item.kind === 'InferencePool' || item.kind === 'InferenceObjective';
+  if (isReference && (before || take(inventory.dependents(item), MAX_BINDINGS + 1).length > MAX_BINDINGS)) {
+    return { before: [], after: [] };
+  }
   const changes = changesOf(before, next, inventory);
-  const [old, now] = [
-    Issuance.around(changes, 'before', inventory),
-    Issuance.around(changes, 'after', inventory),
-  ];
-  const ours = now.identity(item.key);
-  // One that waits for a handover keeps what it had.
-  if (ours && now.awaitedBy(ours)) return undefined;
-  const keys = [item.key, ...Array.from(inventory.successors.get(item.key), ({ binding }) => binding.key)];
-  const declared = (issuance: Issuance): Declaration[] =>
-    keys.flatMap((key) => asCompiled(issuance.identity(key), issuance, inventory));
-  return { before: declared(old), after: declared(now) };
+  const keys = new Set(
+    [...changes.keys()].flatMap((key) => [
+      key,
+      ...Array.from(inventory.successors.get(key), ({ binding }) => binding.key),
+    ]),
+  );
+  const declared = (when: keyof Change): Declaration[] => {
+    const issuance = Issuance.around(changes, when, inventory);
+    return [...keys].flatMap((key) => asCompiled(issuance.identity(key), issuance, inventory));
+  };
+  return { before: declared('before'), after: declared('after') };
+}
+
+/** The reconciler puts a deleted output back, unless it was only being kept, or made its binding the incumbent. */
+function withoutOutput(output: ClusterSpiffeId, inventory: Inventory): Pick<Replacement, 'before' | 'after'> {
+  const issuance = new Issuance(inventory);
+  const owner = inventory.identities.get(inventory.ownerOf(output));
+  const returns =
+    owner && issuance.isIssued(owner) && !(competes(owner) && issuance.members(owner, 2).length > 1);
+  return {
+    before: asCompiled(owner, issuance, inventory),
+    after: returns ? [{ source: owner.binding, spec: outputSpec(owner, inventory.policy) }] : [],
+  };
 }
 
 export function fallbacksOf({ registrations }: Inventory): Declaration[] {
@@ -76,7 +93,8 @@ export function declarationsNear(
 }
 
 function asWritten(item: Item | undefined): Declaration[] {
-  return item?.spec ? [{ source: item, spec: item.spec } as Declaration] : [];
+  const declares = item?.spec && (item.resource === CLUSTER_SPIFFE_IDS || item.resource === STATIC_ENTRIES);
+  return declares ? [{ source: item, spec: item.spec } as Declaration] : [];
 }
 
 function asCompiled(
@@ -84,7 +102,8 @@ function asCompiled(
   issuance: Issuance,
   { policy }: Inventory,
 ): Declaration[] {
-  return identity && issuance.isIssued(identity)
-    ? [{ source: identity.binding, spec: outputSpec(identity, policy) }]
-    : [];
+  if (!identity) return [];
+  const kept = issuance.keptOutputs(identity).flatMap(({ spec }) => spec ?? []);
+  const specs = kept.length === 0 && issuance.isIssued(identity) ? [outputSpec(identity, policy)] : kept;
+  return specs.map((spec) => ({ source: identity.binding, spec }));
 }

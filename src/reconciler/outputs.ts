@@ -4,12 +4,12 @@ import { CLUSTER_SPIFFE_IDS } from '../api/resources.js';
 import { dependenciesOf } from '../inventory/dependencies.js';
 import { Inventory } from '../inventory/inventory.js';
 import { Issuance } from '../inventory/issuance.js';
-import { take } from '../inventory/multimap.js';
-import { competes, isRendered, type Identity, type Rendered } from '../model/binding/identity.js';
-import { exclusionKey, isKleyms, outputName, outputSpec, toOutput } from '../model/binding/output.js';
+import { competes, type Identity, type Rendered } from '../model/binding/identity.js';
+import { exclusionKey, isKleyms, outputName, toOutput } from '../model/binding/output.js';
 import type { ClusterSpiffeId } from '../model/objects.js';
 import { describe } from '../model/problem.js';
 import { collisionOf, type Failure } from './assessment.js';
+import { isLasting, isPartners, predecessorsOf } from './predecessors.js';
 import type { Step } from './step.js';
 
 // The steps that write and remove a binding's ClusterSPIFFEIDs.
@@ -37,39 +37,29 @@ export function issue(
   // The incumbent of a collision is one only for as long as it has an output.
   if (competes(identity) && collisionOf(identity, inventory)) return { steps: [write, ...revoke(stale)] };
 
-  const selection = exclusionKey(output.spec);
+  // In a handover, a moment with both outputs is better than a moment without this ID.
+  const mayCoexist = (other: ClusterSpiffeId): boolean =>
+    isPartners(other, identity, inventory) && (current !== undefined || issues(other, identity.spiffeId));
+  const predecessors = predecessorsOf(identity, inventory);
+  const lasting = predecessors.find((other) => isLasting(other, inventory));
   const obstacle =
-    stale.find(({ deleting }) => deleting) ?? predecessorOf(identity, selection, current, inventory);
+    lasting ?? stale.find(({ deleting }) => deleting) ?? predecessors.find((other) => !mayCoexist(other));
   if (!obstacle) return { steps: [...revoke(stale), write] };
+
+  const failure = { reason: 'WaitingForCleanup', message: waitingMessage(obstacle, Boolean(lasting)) };
+  if (lasting) return { steps: [], failure: { ...failure, keepsOutputs: true } };
   // An output on containers that we no longer select goes now, or two bindings that swap would wait forever.
-  const staysPut = current?.spec && exclusionKey(current.spec) === selection;
-  const message = isKleyms(obstacle)
-    ? `kleym's ${describe(obstacle)} is still on these containers. If it stays, for a TakeoverMismatch, delete it.`
-    : `${describe(obstacle)} is being removed, and this binding's identity follows it.`;
-  return { steps: revoke(staysPut ? stale : outputs), failure: { reason: 'WaitingForCleanup', message } };
+  const staysPut = current?.spec && exclusionKey(current.spec) === exclusionKey(output.spec);
+  return { steps: revoke(staysPut ? stale : outputs), failure };
 }
 
-/** Another binding's output that is still on our containers. */
-function predecessorOf(
-  identity: Rendered,
-  selection: string,
-  current: ClusterSpiffeId | undefined,
-  inventory: Inventory,
-): ClusterSpiffeId | undefined {
-  if (!identity.selection) return undefined;
-  const [predecessor] = take(inventory.outputsByExclusion.get(selection), 1, (output) => {
-    const key = inventory.ownerOf(output);
-    const owner = inventory.identities.get(key);
-    if (owner === identity) return false;
-    // In a handover, a moment with both outputs is better than a moment without this ID.
-    const isHandover = identity.binding.replaces === key || owner?.binding.replaces === identity.binding.key;
-    if (isHandover && (current || issues(output, identity.spiffeId))) return false;
-    if (!owner || !isRendered(owner) || owner.binding.deleting) return true;
-    // Equal selectors under another fingerprint are an overlap, and that output is there to stay.
-    const isConflicting = competes(owner) && owner.selection.fingerprint === identity.selection?.fingerprint;
-    return isConflicting || exclusionKey(outputSpec(owner, inventory.policy)) !== selection;
-  });
-  return predecessor;
+function waitingMessage(obstacle: ClusterSpiffeId, lasts: boolean): string {
+  if (isKleyms(obstacle)) {
+    return `kleym's ${describe(obstacle)} is still on these containers. If it stays, for a TakeoverMismatch, delete it.`;
+  }
+  return lasts
+    ? `${describe(obstacle)} stays on these containers while its own binding waits. Until then this binding keeps what it had.`
+    : `${describe(obstacle)} is being removed, and this binding's identity follows it.`;
 }
 
 export function revoke(outputs: readonly ClusterSpiffeId[]): Step[] {

@@ -66,6 +66,6 @@ function wasReady(binding: Binding): boolean {
   if (!ready) return true;
   return (
     (ready.observedGeneration ?? generation) === generation &&
-    (ready.status === 'True' || ready.reason === REASON)
+    (ready.status === 'True' || [REASON, 'UnreadableAPIVersion', 'WaitingForHandover'].includes(ready.reason))
   );
 }

@@ -3,6 +3,7 @@ import { changesOf } from '../inventory/changes.js';
 import { Inventory } from '../inventory/inventory.js';
 import type { ClusterSpiffeId, Item } from '../model/objects.js';
 import { isConflictCode } from './binding/conflicts.js';
+import { newlyWaiting } from './binding/handover.js';
 import { identityRevoked } from './binding/revocation.js';
 import { restoredOutput } from './clusterspiffeid/managed.js';
 import { isError, toFindings } from './finding.js';
@@ -33,9 +34,15 @@ export function judgeWrite(write: Write, inventory: Inventory): Verdict {
   const keepsSpec = before?.spec && isSameJson(item.spec, before.spec);
   const findings = keepsSpec ? verdict.findings.filter(({ code }) => isConflictCode(code)) : verdict.findings;
   const isRefused = findings.some(isError) && !write.isUnenforced;
-  const revoked = isRefused ? [] : identityRevoked(item, isDelete, changes, inventory);
+  const isReference = item.kind === 'InferencePool' || item.kind === 'InferenceObjective';
+  const consequences = isRefused
+    ? []
+    : [
+        ...identityRevoked(item, isDelete, changes, inventory),
+        ...(isReference ? newlyWaiting(changes, inventory) : []),
+      ];
   return {
-    findings: revoked.length > 0 ? toFindings(item, [...findings, ...revoked]) : findings,
+    findings: consequences.length > 0 ? toFindings(item, [...findings, ...consequences]) : findings,
     fingerprint: verdict.fingerprint,
   };
 }

@@ -68,6 +68,7 @@ describeCluster('CRDs that come and go', { crds: [] }, (cluster) => {
     const { status } = await settled(api, chat, 'UnreadableAPIVersion');
     expect(condition({ status }, 'Ready').message).toContain('inferenceobjectives.llm-d.ai');
     expect(status.computedSpiffeIDs).toHaveLength(1);
+    expect(outcome(await api.create(binding(ns, 'blind', { poolRef: undefined })))).toBe('Unavailable');
 
     await serve(crd, { name: 'v2', schema: unknown }, { name: 'v1' });
     await settled(api, chat);

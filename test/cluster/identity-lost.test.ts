@@ -101,6 +101,18 @@ describeCluster('a write that leaves running containers with no identity', {}, (
     expect(await remove()).toBe('');
   });
 
+  it('covers the objective that puts an earlier binding into force', async () => {
+    expect((await apply(binding(ns, 'chat'))).stderr).not.toContain('IdentityLost');
+    await settled(cluster.api, binding(ns, 'chat'), 'TargetObjectiveNotFound');
+    expect((await apply(objective(ns, 'chat'))).stderr).toMatch(
+      /IdentityLost: this write to objective .* "istio-proxy"/,
+    );
+    await settled(cluster.api, binding(ns, 'chat'));
+    expect(
+      (await cluster.kubectl(`delete clusterspiffeid -l kleym.sonda.red/binding-namespace=${ns}`)).stderr,
+    ).toBe('');
+  });
+
   it('lists no pod when no loss is possible', async () => {
     await cluster.api.store(
       clusterSpiffeId(`${ns}-whole`, { className: 'spire', podSelector: { matchLabels: { team: ns } } }),

@@ -1,4 +1,4 @@
-import { outputName, toOutput } from '../../src/model/binding/output.js';
+import { idDigest, outputName, toOutput } from '../../src/model/binding/output.js';
 import { Inventory } from '../../src/inventory/inventory.js';
 import { readItem, resourceOf, type Item } from '../../src/model/objects.js';
 
@@ -9,6 +9,17 @@ export function item(object: any): Item {
 export function inventoryOf(objects: readonly any[], policy: object = {}): Inventory {
   const inventory = new Inventory({ trustDomain: 'example.org', ...policy });
   inventory.putAll(objects.map(item));
+  return inventory;
+}
+
+/** Makes a binding's output look as kleym left it, with this ID. */
+export function asKleymLeftIt(inventory: Inventory, binding: any, spiffeIDTemplate: string): Inventory {
+  const output = toOutput(
+    { binding: item(binding), spiffeId: spiffeIDTemplate, podLabels: {}, selectors: [] } as any,
+    `kleym-${idDigest(spiffeIDTemplate)}`,
+    {},
+  );
+  inventory.put(item({ ...output, spec: { ...output.spec, namespaceSelector: undefined } }));
   return inventory;
 }
 

@@ -36,13 +36,17 @@ export function* conflicting(
 }
 
 /**
- * Whether a write brings a conflict about. One that was stored already blocks nothing, unless the write ends
+ * Whether a write brings about a conflict that is no handover. One that was stored already blocks nothing, unless the write ends
  * a handover early, or supplies the missing reference of a binding that duplicates a healthy one.
  */
 export function isNew(code: ConflictCode, a: Change, b: Change, inventory: Inventory): boolean {
   if (!a.before?.selection || !b.before?.selection) return true;
   if (relate(a.before.selection, b.before.selection) !== code) return true;
-  if (a.before.binding.replaces !== a.after.binding.replaces && mayWait(a.before, b.before, inventory)) {
+  const wasHandover = mayWait(a.before, b.before, inventory) || mayWait(b.before, a.before, inventory);
+  if (
+    wasHandover &&
+    (a.before.binding.replaces !== a.after.binding.replaces || (a.before.complete && b.before.complete))
+  ) {
     return true;
   }
   if (code !== 'IdentityCollision') return false;

@@ -1,8 +1,8 @@
-import type { Change } from '../../inventory/changes.js';
+import type { Change, Changes } from '../../inventory/changes.js';
 import { Inventory } from '../../inventory/inventory.js';
-import { holdsOutput, Issuance } from '../../inventory/issuance.js';
-import type { Identity } from '../../model/binding/identity.js';
-import { isKleyms } from '../../model/binding/output.js';
+import { hasTakenOver, Issuance } from '../../inventory/issuance.js';
+import { competes, isRendered, type Identity } from '../../model/binding/identity.js';
+import { exclusionKey, isKleyms, outputSpec } from '../../model/binding/output.js';
 import { inConflict } from '../../model/binding/selection.js';
 import { readyCondition } from '../../model/objects.js';
 import { describe, type Problem } from '../../model/problem.js';
@@ -18,7 +18,7 @@ export function isHandover(a: Change, b: Change, inventory: Inventory): boolean 
 export function mayWait(successor: Identity, incumbent: Identity, inventory: Inventory): boolean {
   return (
     successor.binding.replaces === incumbent.binding.key &&
-    !holdsOutput(successor, inventory) &&
+    !hasTakenOver(successor, inventory) &&
     !isReconciledByKleym(incumbent, inventory)
   );
 }
@@ -45,9 +45,32 @@ function isReconciledByKleym({ binding }: Identity, inventory: Inventory): boole
 
 export function waitingForHandover({ after }: Change, inventory: Inventory): Problem[] {
   const { binding } = after;
-  if (!binding.replaces) return [];
-  const incumbent = new Issuance(inventory, new Map([[binding.key, after]])).awaitedBy(after);
-  return incumbent && mayWait(after, incumbent, inventory) ? [waitingProblem(after, incumbent)] : [];
+  if (!competes(after) || inventory.successors.size + Number(Boolean(binding.replaces)) === 0) return [];
+  const issuance = new Issuance(inventory, new Map([[binding.key, after]]));
+  const incumbent = binding.replaces && issuance.awaitedBy(after);
+  if (incumbent) return mayWait(after, incumbent, inventory) ? [waitingProblem(after, incumbent)] : [];
+
+  // One that waits itself is still on the containers that it has left.
+  const outputs = isRendered(after)
+    ? inventory.outputsByExclusion.get(exclusionKey(outputSpec(after, inventory.policy)))
+    : [];
+  const owners = Array.from(outputs, (output) => issuance.identity(inventory.ownerOf(output)));
+  const waiting = owners.find((owner) => owner && owner !== after && issuance.awaitedBy(owner));
+  return waiting ? [waitingProblem(after, waiting)] : [];
+}
+
+/** The handovers that a write to a pool or an objective sets off, perhaps by an annotation that was left behind. */
+export function newlyWaiting(changes: Changes, inventory: Inventory): Problem[] {
+  const successors = [...changes.values()].filter(({ after }) => after.binding.replaces);
+  if (successors.length === 0) return [];
+  const [old, now] = [
+    Issuance.around(changes, 'before', inventory),
+    Issuance.around(changes, 'after', inventory),
+  ];
+  return successors.flatMap(({ before, after }) => {
+    const incumbent = before && old.isIssued(before) && now.awaitedBy(after);
+    return incumbent ? [waitingProblem(after, incumbent)] : [];
+  });
 }
 
 export function waitingProblem({ binding }: Identity, { binding: incumbent }: Identity): Problem {

@@ -1,5 +1,6 @@
 import { CLUSTER_SPIFFE_IDS } from '../../api/resources.js';
 import type { Change } from '../../inventory/changes.js';
+import { unreadableDependency } from '../../inventory/dependencies.js';
 import type { Inventory } from '../../inventory/inventory.js';
 import type { Identity } from '../../model/binding/identity.js';
 import { describe, type Problem } from '../../model/problem.js';
@@ -40,15 +41,11 @@ export function missingPrerequisites(identity: Identity, inventory: Inventory): 
 }
 
 /** What looks missing may only be out of sight, so the reconciler then leaves the binding's outputs alone. */
-export function unreadableVersion({ binding, objective, pool }: Identity, inventory: Inventory): Problem[] {
-  const tried = [objective, pool].flatMap((target) => {
-    const { resources = [], found } = target ?? {};
-    return found ? resources.slice(0, resources.indexOf(found.resource)) : resources;
-  });
-  const resource = [...tried, CLUSTER_SPIFFE_IDS].find((each) => inventory.isUnreadable(each));
+export function unreadableVersion(identity: Identity, inventory: Inventory): Problem[] {
+  const resource = unreadableDependency(identity, inventory);
   if (!resource) return [];
   const message =
-    `${describe(binding)} depends on ${resource.name}, of which the cluster serves no version that svidgate can read. ` +
+    `${describe(identity.binding)} depends on ${resource.name}, of which the cluster serves no version that svidgate can read. ` +
     `Its identity stays as it is. Serve ${resource.version} again, or upgrade svidgate.`;
   return [{ code: 'UnreadableAPIVersion', message }];
 }

@@ -28,7 +28,7 @@ export function identityRevoked(
 ): Problem[] {
   const exposed = new Set<string>();
   for (const [key, { before, after }] of changes) {
-    if (before?.complete) exposed.add(key);
+    if (before) exposed.add(key);
     if (!after.complete || !competes(after)) continue;
     // Those that it lands on. In a larger collision, there is nothing left to lose.
     for (const { binding } of take(
@@ -51,12 +51,8 @@ export function holdersAmong(keys: Iterable<string>, issuance: Issuance, invento
   if (inventory.served(CLUSTER_SPIFFE_IDS) === false) return [];
   return [...keys].flatMap((key) => {
     const identity = issuance.identity(key);
-    if (!identity) return [];
-    const { binding } = identity;
-    // One that waits for a handover keeps the output that it had.
-    const kept = issuance.awaitedBy(identity) && inventory.outputsOf(binding)[0]?.spec?.spiffeIDTemplate;
-    const spiffeId = issuance.isIssued(identity) ? identity.spiffeId : kept;
-    return spiffeId ? [{ binding, spiffeId }] : [];
+    const spiffeId = identity && issuance.idOf(identity);
+    return spiffeId ? [{ binding: identity.binding, spiffeId }] : [];
   });
 }
 
@@ -65,8 +61,9 @@ export function losersAmong(holders: readonly Holder[], after: Issuance): Holder
   return holders.filter(({ binding, spiffeId }) => {
     const identity = after.identity(binding.key);
     if (!identity || identity.binding.deleting) return binding.isProtected;
-    if (!after.awaitedBy(identity) && !after.isIssued(identity)) return true;
-    return binding.isProtected && identity.spiffeId !== spiffeId;
+    // One that waits for a handover is promised the ID that it renders.
+    const next = after.awaitedBy(identity) ? identity.spiffeId : after.idOf(identity);
+    return next === undefined || (binding.isProtected && next !== spiffeId);
   });
 }
 

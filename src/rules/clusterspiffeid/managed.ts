@@ -1,8 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { ClusterSpiffeIdSpec } from '../../api/clusterspiffeid.js';
 import { OWNERSHIP_LABELS } from '../../api/names.js';
 import { keyOf, type KubeObject } from '../../api/object.js';
 import { Inventory } from '../../inventory/inventory.js';
-import { isRendered } from '../../model/binding/identity.js';
+import { Issuance } from '../../inventory/issuance.js';
+import { isRendered, type Identity } from '../../model/binding/identity.js';
 import { bindingKeyOf, outputSpec } from '../../model/binding/output.js';
 import type { ClusterSpiffeId } from '../../model/objects.js';
 import { describe, type Problem } from '../../model/problem.js';
@@ -33,11 +35,23 @@ export function restoredOutput(item: ClusterSpiffeId, inventory: Inventory): Pro
   if (!namespace || !name || !item.spec) return [setsLabels(item)];
   const identity = inventory.identities.get(keyOf(namespace, name));
   if (!identity) return [];
-  if (isRendered(identity) && isDeepStrictEqual(item.spec, outputSpec(identity, inventory.policy))) return [];
+  if (isOutputOf(item.spec, identity, inventory)) return [];
   const message =
     `${describe(item)} has the ownership labels of ${describe(identity.binding)}, but is not what that binding ` +
-    'compiles to. Leave it out, and svidgate will generate it.';
+    'compiles to now. Leave it out, and svidgate will generate it.';
   return [{ code: 'ManagedResource', message, related: [identity.binding] }];
+}
+
+function isOutputOf(spec: ClusterSpiffeIdSpec, identity: Identity, inventory: Inventory): boolean {
+  // Until its pool is restored too, only the ID is known.
+  if (!isRendered(identity)) {
+    return spec.spiffeIDTemplate === identity.spiffeId && !spec.admin && !spec.downstream;
+  }
+  // An output would make it look as if a waiting binding had taken over.
+  return (
+    !new Issuance(inventory).awaitedBy(identity) &&
+    isDeepStrictEqual(spec, outputSpec(identity, inventory.policy))
+  );
 }
 
 function setsLabels(item: ClusterSpiffeId): Problem {

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { nextSteps } from '../../../src/reconciler/steps.js';
 import { peersToWake } from '../../../src/reconciler/wake.js';
-import { inventoryOf, item, withOutputs } from '../../support/items.js';
-import { binding, bound, container, onPool, pool, replacing } from '../../support/objects.js';
+import { asKleymLeftIt, inventoryOf, item, withOutputs } from '../../support/items.js';
+import { binding, bound, container, onPool, pool, POOL_ONLY, replacing } from '../../support/objects.js';
 
 const issued = (...objects) => withOutputs(inventoryOf([pool('llm', 'vllm'), ...objects]));
 const steps = (inventory, name) =>
@@ -128,4 +128,44 @@ it("issues an incumbent's new ID before it revokes the old, so that it stays the
   );
   expect(steps(inventory, 'a')).toEqual(['confirm', 'issue', 'revoke', 'report']);
   expect(steps(inventory, 'b')).toEqual(['confirm', 'report']);
+});
+
+it('lets a binding keep its output while one that waits is still on its new containers', () => {
+  const inventory = issued(...['a', 'b', 'c', 'd'].flatMap((name) => bound('llm', name, container(name))));
+  const moves = [
+    replacing('a', binding('llm', 'b', container('a'))),
+    replacing('b', binding('llm', 'c', container('b'))),
+    binding('llm', 'd', container('c')),
+  ];
+  inventory.putAll(moves.map(item));
+  for (const name of 'cd') expect(steps(inventory, name)).toEqual(['report', 'wait']);
+  inventory.remove(item(binding('llm', 'a')));
+  for (const name of 'bc') expect(steps(inventory, name)).toEqual(['issue', 'report']);
+});
+
+const saying = (object, reason, fingerprint?) => ({
+  ...object,
+  status: {
+    fingerprint,
+    conditions: [{ type: 'Ready', status: reason === 'Reconciled' ? 'True' : 'False', reason }],
+  },
+});
+
+it('does not revive a handover that is over, when the old binding comes back past the webhook', () => {
+  const inventory = inventoryOf([pool('llm', 'vllm'), ...bound('llm', 'old'), ...bound('llm', 'new')]);
+  const { fingerprint } = inventory.identities.get('llm/new')!.selection!;
+  for (const reason of ['Reconciled', 'IdentityCollision']) {
+    inventory.put(item(saying(replacing('old', binding('llm', 'new')), reason, fingerprint)));
+    expect(steps(inventory, 'old')).toEqual(['confirm', 'report']);
+  }
+});
+
+it("keeps kleym's output after a CRD was unreadable for a while", () => {
+  const modeless = saying(binding('llm', 'a', { ...POOL_ONLY, mode: undefined }), 'UnreadableAPIVersion');
+  const inventory = asKleymLeftIt(
+    inventoryOf([pool('llm', 'vllm'), modeless]),
+    modeless,
+    'spiffe://example.org/ns/llm/pool/vllm',
+  );
+  expect(steps(inventory, 'a')).toEqual(['report']);
 });

@@ -2,11 +2,13 @@ import { describe, expect, it } from 'vitest';
 import { judgeAll } from '../../../src/rules/judge-all.js';
 import { judgeWrite } from '../../../src/rules/judge-write.js';
 import { readManifest } from '../../../src/rules/manifest.js';
-import { inventoryOf, item, withOutputs } from '../../support/items.js';
+import { asKleymLeftIt, inventoryOf, item, withOutputs } from '../../support/items.js';
 import {
   binding,
   bound,
+  clusterSpiffeId,
   container,
+  POOL_ONLY,
   objective,
   oldPool,
   onPool,
@@ -73,6 +75,28 @@ describe('IdentityRevoked', () => {
     ]);
   });
 
+  it('goes by the ID that kleym issued, while that is kept', () => {
+    const issued = 'spiffe://example.org/ns/llm/sa/vllm/inference/pool/vllm';
+    const kept = (spec) =>
+      asKleymLeftIt(inventoryOf([vllm, protecting(binding('llm', 'a', spec))]), binding('llm', 'a'), issued);
+    const modeless = { ...POOL_ONLY, mode: undefined };
+    expect(findings(kept(modeless), binding('llm', 'a', modeless), DELETE)).toMatchObject([
+      { severity: 'error', message: expect.stringContaining(issued) },
+    ]);
+    expect(write(kept(modeless), vllm, DELETE)).toEqual(['error IdentityRevoked']);
+    expect(write(kept(modeless), binding('llm', 'a', POOL_ONLY))).toEqual([]);
+    expect(write(kept(POOL_ONLY), binding('llm', 'a', { ...POOL_ONLY, spiffeIDTemplate: issued }))).toEqual(
+      [],
+    );
+  });
+
+  it("still protects a binding while its pool's CRD cannot be read", () => {
+    const inventory = healthy(bound('llm', 'a').map(protecting));
+    inventory.remove(item(vllm));
+    inventory.setAvailability(item(vllm).resource, 'unreadable');
+    expect(write(inventory, objective('llm', 'a'), DELETE)).toEqual(['error IdentityRevoked']);
+  });
+
   it('names ten bindings and counts the rest, with the protected ones apart', () => {
     const many = Array.from({ length: 30 }, (_, n) => bound('llm', `b${n}`, container(`c${n}`)));
     const [error, warning] = findings(
@@ -132,6 +156,37 @@ describe('a handover', () => {
   it('lets that annotation go, whatever else is wrong with the binding', () => {
     const foreign = binding('llm', 'b', { spiffeIDTemplate: 'spiffe://example.org/legacy' });
     expect(write(healthy([objective('llm', 'b'), replacing('a', foreign)]), foreign)).toEqual([]);
+  });
+
+  it('is announced when a pool sets it off, and to a binding that moves in behind it', () => {
+    const inventory = healthy([
+      ...bound('llm', 'a'),
+      objective('llm', 'b', 'other'),
+      replacing('a', binding('llm', 'b', onPool('other'))),
+    ]);
+    const moved = pool('llm', 'other', { app: 'vllm' });
+    expect(write(inventory, moved)).toEqual(['warning WaitingForHandover']);
+    inventory.putAll([moved, pool('llm', 'left', { app: 'other' }), objective('llm', 'c', 'left')].map(item));
+    expect(write(inventory, binding('llm', 'c', onPool('left')))).toEqual(['warning WaitingForHandover']);
+  });
+
+  it("is not ended by restoring the successor's output, though a binding may be restored before its pool", () => {
+    const restore = (inventory, from) => {
+      const [{ name, spec }] = from.outputsOf(item(successor));
+      const labels = {
+        'kleym.sonda.red/managed-by': 'kleym',
+        'kleym.sonda.red/binding-name': 'b',
+        'kleym.sonda.red/binding-namespace': 'llm',
+      };
+      return write(
+        inventory,
+        { ...clusterSpiffeId(name, spec), metadata: { name, labels } },
+        { isRestore: true },
+      );
+    };
+    const backup = healthy(bound('llm', 'b'));
+    expect(restore(waiting(), backup)).toEqual(['error ManagedResource']);
+    expect(restore(inventoryOf([successor]), backup)).toEqual([]);
   });
 
   it('is refused while kleym reconciles the incumbent, since it would revoke both', () => {
