@@ -1,7 +1,17 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { call } from '../test/support/http.js';
-import { binding, clusterSpiffeId, container, onPool, pool, review } from '../test/support/objects.js';
-import { tempFolder } from '../test/support/process.js';
-import { limitRow, type Row } from './measure.js';
+import {
+  binding,
+  clusterSpiffeId,
+  container,
+  onPool,
+  pool,
+  review,
+  staticEntry,
+} from '../test/support/objects.js';
+import { MAIN, run, succeed, tempFolder } from '../test/support/process.js';
+import { alternate, limitRow, ratioRow, timed, type Row } from './measure.js';
 import { longestDelay, serveState } from './server.js';
 import { NS, population } from './shapes.js';
 
@@ -27,16 +37,20 @@ const selecting = (templates: string[]): object => ({
 const LOOP = '{{ range 999 }}{{ range 999 }}{{ range 999 }}{{ end }}{{ end }}{{ end }}';
 
 const WITHIN: Record<string, (name: string) => any> = {
-  'a ClusterSPIFFEID with 800 NotIn expressions': (name) =>
-    clusterSpiffeId(name, expressions(800, 'NotIn', 1)),
-  'a ClusterSPIFFEID with two lists of 2,000 values': (name) =>
-    clusterSpiffeId(name, expressions(2, 'In', 2000)),
-  'a ClusterSPIFFEID with 4,000 labels': (name) =>
-    clusterSpiffeId(name, { podSelector: { matchLabels: labels(4000) } }),
-  'a ClusterSPIFFEID with 4,000 selectors': (name) =>
-    clusterSpiffeId(name, { workloadSelectorTemplates: times(4000, (n) => `k8s:pod-image:i${n}`) }),
-  'a ClusterSPIFFEID with 2,000 looping templates': (name) =>
-    clusterSpiffeId(name, { dnsNameTemplates: times(2000, (n) => `n${n}${LOOP}`) }),
+  'a ClusterSPIFFEID with 400 NotIn expressions': (name) =>
+    clusterSpiffeId(name, expressions(400, 'NotIn', 1)),
+  'a ClusterSPIFFEID with two lists of 1,000 values': (name) =>
+    clusterSpiffeId(name, expressions(2, 'In', 1000)),
+  'a ClusterSPIFFEID with 2,000 labels': (name) =>
+    clusterSpiffeId(name, { podSelector: { matchLabels: labels(2000) } }),
+  'a ClusterSPIFFEID with 2,000 selectors': (name) =>
+    clusterSpiffeId(name, { workloadSelectorTemplates: times(2000, (n) => `k8s:pod-image:i${n}`) }),
+  'a ClusterSPIFFEID with 100 looping templates': (name) =>
+    clusterSpiffeId(name, { dnsNameTemplates: times(100, (n) => `n${n}${LOOP}`) }),
+  'a ClusterSPIFFEID with 2,000 long DNS names': (name) =>
+    clusterSpiffeId(name, { dnsNameTemplates: times(2000, (n) => `n${n}${'.a'.repeat(55)}`) }),
+  'a ClusterStaticEntry with 2,000 selectors': (name) =>
+    staticEntry(name, { selectors: times(2000, (n) => `k8s:pod-image:i${n}`) }),
   'a binding with 1,500 selectors': (name) => binding(NS, name, selecting(times(1500, (n) => `a:${n}`))),
   'a binding with 180 looping templates': (name) =>
     binding(NS, name, selecting(times(180, (n) => `a:${n}${LOOP}`))),
@@ -44,6 +58,8 @@ const WITHIN: Record<string, (name: string) => any> = {
 const BEYOND: Record<string, () => any> = {
   'a ClusterSPIFFEID with 30,000 NotIn expressions': () =>
     clusterSpiffeId('x', expressions(30_000, 'NotIn', 1)),
+  'a ClusterSPIFFEID with 2,000 looping templates': () =>
+    clusterSpiffeId('x', { dnsNameTemplates: times(2000, (n) => `n${n}${LOOP}`) }),
   'a pool with 10,000 labels': () => pool(NS, 'p0', labels(10_000)),
 };
 
@@ -68,4 +84,22 @@ export async function* limits(): AsyncGenerator<Row> {
     yield limitRow(`Hold of the event loop for ${what}`, delay, 'ms', 100);
   }
   await replica.stop();
+
+  const runs = [10_000, 1000].map((count) => {
+    const file = join(tempFolder(), 'all.json');
+    writeFileSync(file, JSON.stringify({ apiVersion: 'v1', kind: 'List', items: times(count, overlapping) }));
+    return () => timed(() => succeed(run(process.execPath, [MAIN, 'check', file])));
+  });
+  yield ratioRow(
+    '`check` on 10,000 overlapping ClusterSPIFFEIDs against 1,000',
+    await alternate(3, runs),
+    'ms',
+    '≤',
+    12,
+  );
+}
+
+/** Each selects the pods of all the others. */
+function overlapping(n: number): object {
+  return clusterSpiffeId(`id-${n}`, { podSelector: { matchLabels: { app: 'web' } } });
 }

@@ -40,10 +40,10 @@ export const OBJECTIVES: readonly Resource[] = [
 export const SELECTING: readonly Resource[] = [...POOLS, ...OBJECTIVES, BINDINGS];
 
 /** Everything the rules read. */
-export const INPUTS: readonly Resource[] = [...SELECTING, CLUSTER_SPIFFE_IDS, FEDERATIONS];
+export const INPUTS: readonly Resource[] = [...SELECTING, CLUSTER_SPIFFE_IDS, STATIC_ENTRIES, FEDERATIONS];
 
-/** Inputs that only add warnings, so that we do without the right to read them. */
-export const OPTIONAL_INPUTS: readonly Resource[] = [FEDERATIONS];
+/** Inputs that no binding depends on, so that we do without the right to read them. */
+export const OPTIONAL_INPUTS: readonly Resource[] = [STATIC_ENTRIES, FEDERATIONS];
 
 export function findInput(group: string, kind: string): Resource | undefined {
   return INPUTS.find((resource) => resource.kind === kind && resource.group === group);

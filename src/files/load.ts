@@ -43,6 +43,8 @@ export class Sources {
   readonly failures: Failure[] = [];
   /** The kustomize patches to our kinds, which were not applied. */
   readonly patches: string[] = [];
+  /** What may hold the settings of SPIRE's controller. */
+  readonly configs: object[] = [];
   files = 0;
   #documents = 0;
   readonly #origins = new Map<Item, { file: string; chunk: Chunk | undefined; path: Path }>();
@@ -163,10 +165,11 @@ export class Sources {
     });
   }
 
-  #note(file: string, { documents, patches, warnings, failures }: Contents): void {
+  #note(file: string, { documents, patches, configs, warnings, failures }: Contents): void {
     this.files++;
     this.#documents += documents;
     if (patches > 0) this.patches.push(file);
+    for (const config of configs) this.configs.push(config);
     for (const warning of warnings) this.warnings.push(warning);
     for (const failure of failures) this.failures.push(failure);
   }

@@ -1,7 +1,9 @@
 import { isRecord } from '../api/object.js';
+import { INPUTS } from '../api/resources.js';
 import type { Path } from '../api/schema.js';
+import { mayHoldConfig } from '../model/controller.js';
 import { resourceOf } from '../model/objects.js';
-import { bareArray, inputWarning, JUDGED, nearMiss, type InputWarning } from '../rules/near-miss.js';
+import { bareArray, inputWarning, nearMiss, type InputWarning } from '../rules/near-miss.js';
 import { quote } from '../text/quote.js';
 import { itemChunks, parseLeniently, splitDocuments, type Chunk } from './documents.js';
 import { Unreadable } from './limits.js';
@@ -27,6 +29,8 @@ export interface Source {
 
 export interface Contents {
   readonly objects: { object: Record<string, unknown>; chunk: Chunk; path: Path }[];
+  /** What may hold the settings of SPIRE's controller. One that cannot be read is no failure. */
+  readonly configs: object[];
   readonly warnings: (InputWarning & Position)[];
   readonly failures: Failure[];
   /** Those with more than comments in them, readable or not. */
@@ -35,7 +39,7 @@ export interface Contents {
   patches: number;
 }
 
-export const OUR_KINDS: readonly string[] = [...new Set(JUDGED.map(({ kind }) => kind))];
+export const OUR_KINDS: readonly string[] = [...new Set(INPUTS.map(({ kind }) => kind))];
 
 const RENDER_IT = 'Pass --render, or render it first: helm template CHART | svidgate check -';
 
@@ -44,7 +48,14 @@ class Templated extends Unreadable {}
 /** The objects of our kinds, and of the `also` kinds, that one file holds. */
 export function readContents(source: Source, also: readonly string[]): Contents {
   const { file, text, named, inChart } = source;
-  const contents: Contents = { objects: [], warnings: [], failures: [], documents: 0, patches: 0 };
+  const contents: Contents = {
+    objects: [],
+    configs: [],
+    warnings: [],
+    failures: [],
+    documents: 0,
+    patches: 0,
+  };
   const broken: { error: Unreadable; chunk: Chunk }[] = [];
   for (const chunk of splitDocuments(text)) {
     if (!/^[ \t]*[^\s#]/m.test(chunk.text)) continue;
@@ -104,6 +115,7 @@ function readDocument(
     const isWanted =
       resourceOf(object) !== undefined || (typeof object.kind === 'string' && also.includes(object.kind));
     const miss = nearMiss(object);
+    if (mayHoldConfig(object) && !(inChart && hasActions(chunk.text, true))) contents.configs.push(object);
     if (!isWanted && !miss) continue;
     const clean = withoutNulls(object);
     if (chunk.text.includes('{{') && (isTemplated(object) || (inChart && hasActions(chunk.text, true)))) {

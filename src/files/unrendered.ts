@@ -1,5 +1,5 @@
 import { isRecord } from '../api/object.js';
-import { JUDGED } from '../rules/near-miss.js';
+import { INPUTS } from '../api/resources.js';
 import { splitDocuments } from './documents.js';
 
 // What can be told about a text that is no manifest, or not yet.
@@ -34,7 +34,7 @@ export function hasActions(text: string, inChart: boolean): boolean {
  */
 export function mayHold(text: string, kinds: readonly string[]): boolean {
   const ours = new RegExp(`\\bkind["']?\\s*:\\s*["']?(?:${kinds.join('|')})(?:List)?\\b`);
-  const groups = JUDGED.map(({ group }) => group).join('|');
+  const groups = INPUTS.map(({ group }) => group).join('|');
   const ourGroup = new RegExp(`\\bapiVersion["']?\\s*:\\s*["']?(?:${groups})/`);
   for (const document of splitDocuments(withoutComments(text))) {
     const top = document.text.match(/^kind[ \t]*:[ \t]+["']?\w+/gm) ?? [];

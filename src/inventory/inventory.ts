@@ -2,9 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { keyOf, type Address } from '../api/object.js';
 import { INPUTS, type Availability, type Resource } from '../api/resources.js';
 import { competes, identify, type Identity } from '../model/binding/identity.js';
-import { bindingKeyOf, ownerKey, exclusionKey } from '../model/binding/output.js';
+import { bindingKeyOf, exclusionKey, ownerKey } from '../model/binding/output.js';
 import type { Lookup } from '../model/binding/references.js';
-import type { Binding, ClusterSpiffeId, Federation, Item, Objective, Pool } from '../model/objects.js';
+import type { Binding, ClusterSpiffeId, Item, Objective, Pool, SpireItem } from '../model/objects.js';
 import type { Policy } from '../model/policy.js';
 import { MultiMap } from './multimap.js';
 import { RegistrationIndex } from './registration-index.js';
@@ -22,8 +22,7 @@ const NO_SELECTIONS = new SelectionIndex();
 
 /** Every object that the rules read, with each binding rendered and filed for lookup without a scan. */
 export class Inventory {
-  readonly registrations = new RegistrationIndex();
-  readonly federations = new MultiMap<Federation>();
+  readonly registrations: RegistrationIndex;
   readonly bySpiffeId = new MultiMap<Identity>();
   /** By the key of the binding that each replaces. */
   readonly successors = new MultiMap<Identity>();
@@ -44,7 +43,9 @@ export class Inventory {
     InferenceObjective: new MultiMap<Identity>(),
   };
 
-  constructor(readonly policy: Policy) {}
+  constructor(readonly policy: Policy) {
+    this.registrations = new RegistrationIndex(policy);
+  }
 
   readonly lookup: Lookup = (resource, key) => this.#items.get(resource)?.get(key);
 
@@ -97,8 +98,8 @@ export class Inventory {
     this.observer?.servedChanged();
   }
 
-  copy(): Inventory {
-    const copy = new Inventory(this.policy);
+  copy(policy: Policy = this.policy): Inventory {
+    const copy = new Inventory(policy);
     for (const [resource, availability] of this.#availability) copy.setAvailability(resource, availability);
     copy.putAll(INPUTS.flatMap((resource) => [...this.items(resource).values()]));
     return copy;
@@ -130,8 +131,8 @@ export class Inventory {
       if (before && after && isDeepStrictEqual(before.spec, after.spec)) return;
       for (const { binding } of Array.from(this.dependents(subject))) this.#render(binding.key, binding);
     } else {
-      if (before) this.#fileClusterScoped(before, 'delete');
-      if (after) this.#fileClusterScoped(after, 'add');
+      if (before) this.#fileClusterScoped(before as SpireItem, 'delete');
+      if (after) this.#fileClusterScoped(subject, 'add');
     }
   }
 
@@ -164,12 +165,10 @@ export class Inventory {
     else this.#selections.set(binding.namespace, selections);
   }
 
-  #fileClusterScoped(item: Item, action: 'add' | 'delete'): void {
-    if (item.kind === 'ClusterFederatedTrustDomain') {
-      this.federations[action](item.spec?.trustDomain ?? '', item);
+  #fileClusterScoped(item: SpireItem, action: 'add' | 'delete'): void {
+    if (item.kind !== 'ClusterSPIFFEID' || item.owner === undefined) {
+      return this.registrations.file(item, action);
     }
-    if (item.kind !== 'ClusterSPIFFEID') return;
-    if (item.owner === undefined) return this.registrations[action](item, this.policy);
     this.outputsByOwner[action](item.owner, item);
     if (item.spec) this.outputsByExclusion[action](exclusionKey(item.spec), item);
     this.observer?.outputChanged(item);

@@ -2,7 +2,7 @@ import { RE2JS } from 're2js';
 import { parse } from 'yaml';
 import { isRecord, keyOf, type Metadata } from '../api/object.js';
 import { BOOLEAN, STRING, STRINGS, validator } from '../api/schema.js';
-import { isTrustDomain, splitId } from '../syntax/spiffe-id.js';
+import { domainOf, isTrustDomain } from '../syntax/spiffe-id.js';
 import { messageOf } from '../text/errors.js';
 import { enumerate, formatPath, quote } from '../text/quote.js';
 import {
@@ -45,10 +45,11 @@ export function parseController(config: unknown, name: string, policy: Policy = 
   if (violation) invalid(`${formatPath(violation.path)} ${violation.expected}`);
 
   const { trustDomain: spelled, clusterName, clusterDomain, ...settings } = given as Settings;
-  const trustDomain = spelled ? splitId(spelled).domain || spelled : policy.trustDomain;
+  const trustDomain = spelled ? domainOf(spelled) : policy.trustDomain;
   if (trustDomain && !isTrustDomain(trustDomain)) {
     invalid(`trustDomain ${quote(trustDomain)} is no trust domain`);
   }
+  if (settings.className?.includes('$')) invalid(`className ${quote(settings.className)} holds a variable`);
   const compile = (source: string): NamespacePattern => {
     try {
       const pattern = RE2JS.compile(source);

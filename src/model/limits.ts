@@ -1,3 +1,4 @@
+import { isRecord } from '../api/object.js';
 import type { Path, Violation } from '../api/schema.js';
 
 // Limits on what we read of one object, far above real use. Below them, all work on it is about linear.
@@ -11,7 +12,7 @@ interface Limit {
   bytes: number;
 }
 
-const USUAL: Limit = { values: 4096, bytes: 256 * KIB };
+const USUAL: Limit = { values: 2048, bytes: 256 * KIB };
 
 /** These travel through the ledger, which has room for little more. A pool is rendered once for each binding. */
 const LIMITS: Record<string, Limit> = {
@@ -19,6 +20,9 @@ const LIMITS: Record<string, Limit> = {
   InferencePool: { values: 128, bytes: 16 * KIB },
   InferenceObjective: { values: 128, bytes: 16 * KIB },
 };
+
+/** Each character of a template buys it some steps of execution. */
+const MAX_TEMPLATE_BYTES = 8 * KIB;
 
 /** Nothing when the fields that we read of a spec, and the finalizers, are within the limits. */
 export function excessIn(kind: string, spec: unknown, finalizers: unknown): Violation[] | undefined {
@@ -32,8 +36,20 @@ export function excessIn(kind: string, spec: unknown, finalizers: unknown): Viol
   if (!isWithinLimits(spec, values)) {
     return exceeds(['spec'], `has more than ${values} values, or ${MAX_DEPTH} levels`);
   }
-  const isTooLarge = Buffer.byteLength(JSON.stringify(spec ?? null)) > bytes;
-  return isTooLarge ? exceeds(['spec'], `is larger than ${bytes / KIB} KiB`) : undefined;
+  if (Buffer.byteLength(JSON.stringify(spec ?? null)) > bytes) {
+    return exceeds(['spec'], `is larger than ${bytes / KIB} KiB`);
+  }
+  const hasTooMuchToRun = kind === 'ClusterSPIFFEID' && templateBytes(spec) > MAX_TEMPLATE_BYTES;
+  return hasTooMuchToRun
+    ? exceeds(['spec'], `has more than ${MAX_TEMPLATE_BYTES / KIB} KiB of templates with actions`)
+    : undefined;
+}
+
+function templateBytes(spec: unknown): number {
+  const texts = isRecord(spec)
+    ? [spec.spiffeIDTemplate, spec.dnsNameTemplates, spec.workloadSelectorTemplates].flat()
+    : [];
+  return Buffer.byteLength(texts.filter((text) => typeof text === 'string' && text.includes('{{')).join(''));
 }
 
 /** It stops at the limit, however much lies beyond. */

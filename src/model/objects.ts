@@ -7,6 +7,7 @@ import {
 } from '../api/binding.js';
 import { CLUSTER_SPIFFE_ID_SPEC, type ClusterSpiffeIdSpec } from '../api/clusterspiffeid.js';
 import { isCode, type Code } from '../api/codes.js';
+import { FEDERATION_SPEC, type FederationSpec } from '../api/federation.js';
 import { OBJECTIVE_SPEC, POOL_SPEC, type ObjectiveSpec, type PoolSpec } from '../api/inference.js';
 import {
   ALLOW_ANNOTATION,
@@ -21,6 +22,7 @@ import {
 import { isRecord, keyOf, type Address, type KubeObject } from '../api/object.js';
 import { findInput, type Resource } from '../api/resources.js';
 import { STRING, STRINGS, validator, type Schema, type Violation } from '../api/schema.js';
+import { STATIC_ENTRY_SPEC, type StaticEntrySpec } from '../api/static-entry.js';
 import { excessIn, isWithinLimits } from './limits.js';
 
 interface Common<Kind, Spec> extends Address {
@@ -55,10 +57,12 @@ export interface ClusterSpiffeId extends Common<'ClusterSPIFFEID', ClusterSpiffe
 
 export type Pool = Common<'InferencePool', PoolSpec>;
 export type Objective = Common<'InferenceObjective', ObjectiveSpec>;
-export type Federation = Common<'ClusterFederatedTrustDomain', { trustDomain?: string }>;
+export type Federation = Common<'ClusterFederatedTrustDomain', FederationSpec>;
+export type StaticEntry = Common<'ClusterStaticEntry', StaticEntrySpec>;
+export type SpireItem = ClusterSpiffeId | StaticEntry | Federation;
 
 /** What we keep of an object: only the fields that something reads. */
-export type Item = Binding | Pool | Objective | ClusterSpiffeId | Federation;
+export type Item = Binding | Pool | Objective | SpireItem;
 
 const NONE: readonly never[] = Object.freeze([]);
 
@@ -91,7 +95,8 @@ const VALIDATORS: Record<Item['kind'], (object: unknown) => Violation[]> = {
   InferencePool: objectValidator(POOL_SPEC),
   InferenceObjective: objectValidator(OBJECTIVE_SPEC),
   ClusterSPIFFEID: objectValidator(CLUSTER_SPIFFE_ID_SPEC),
-  ClusterFederatedTrustDomain: objectValidator({ type: 'object', properties: { trustDomain: STRING } }),
+  ClusterFederatedTrustDomain: objectValidator(FEDERATION_SPEC),
+  ClusterStaticEntry: objectValidator(STATIC_ENTRY_SPEC),
 };
 const validateStatus = validator(BINDING_STATUS);
 
@@ -157,7 +162,11 @@ export function readyCondition({ status }: Binding): Condition | undefined {
 function fieldsRead(kind: Item['kind'], spec: Record<string, unknown>): object {
   if (kind === 'InferencePool') return { selector: spec.selector ?? {} };
   if (kind === 'InferenceObjective') return { poolRef: spec.poolRef };
-  if (kind === 'ClusterFederatedTrustDomain') return { trustDomain: spec.trustDomain };
+  if (kind === 'ClusterStaticEntry') {
+    // It is by this field that we tell the two kinds of spec apart.
+    const { spiffeIDTemplate: _, ...own } = spec;
+    return own;
+  }
   return spec;
 }
 

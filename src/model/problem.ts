@@ -12,6 +12,8 @@ export interface Problem {
   readonly related?: readonly Item[];
   /** The offending field, from the object's root. */
   readonly field?: Path;
+  /** The object's other fields that it depends on. A variable in one of them leaves it unproven. */
+  readonly restsOn?: readonly Path[];
 }
 
 const NOUNS: Record<Item['kind'], string> = {
@@ -19,6 +21,7 @@ const NOUNS: Record<Item['kind'], string> = {
   InferencePool: 'pool',
   InferenceObjective: 'objective',
   ClusterSPIFFEID: 'ClusterSPIFFEID',
+  ClusterStaticEntry: 'ClusterStaticEntry',
   ClusterFederatedTrustDomain: 'ClusterFederatedTrustDomain',
 };
 

@@ -2,9 +2,10 @@ import { isDeepStrictEqual } from 'node:util';
 import { NAMESPACE_NAME_LABEL } from '../api/names.js';
 import { renderForAnyPod } from '../model/clusterspiffeid/any-pod.js';
 import { handles, ignoredBy, type Controller } from '../model/controller.js';
+import { isStatic } from '../model/entry-settings.js';
 import { isDnsLabel, isLabelKey, isLabelValue } from '../syntax/names.js';
 import { splitId, UNKNOWN_TRUST_DOMAIN } from '../syntax/spiffe-id.js';
-import { isFallback, isStatic, type Declaration } from './declaration.js';
+import { isFallback, type Declaration } from './declaration.js';
 import { settingsRefusal } from './entry.js';
 import type { Replacement } from './losses.js';
 import { skipOf } from './registrar.js';
@@ -85,12 +86,13 @@ function mayBeRefused({ spec }: Declaration, { trustDomain = UNKNOWN_TRUST_DOMAI
 function queriesOf({ spec }: Declaration, controller: Controller): PodQuery[] {
   const { namespaces, pods } = selectionOf(spec);
   const isImpossible = ({ key, absent, only }: Requirement): boolean =>
-    !absent && (!isLabelKey(key) || only?.some(isLabelValue) === false);
+    !absent && (!isLabelKey(key) || (only !== undefined && ![...only].some(isLabelValue)));
   if ([...namespaces, ...pods].some(isImpossible)) return [];
   const labelSelector = spellSelector(pods);
-  const names = namespaces
-    .find(({ key }) => key === NAMESPACE_NAME_LABEL)
-    ?.only?.filter(
+  const named = namespaces.find(({ key }) => key === NAMESPACE_NAME_LABEL)?.only;
+  const names =
+    named &&
+    [...named].filter(
       (name) => isDnsLabel(name) && (isStatic(spec) || ignoredBy(controller, name) === undefined),
     );
   return (names && names.length <= MAX_NAMESPACES ? names : [undefined]).map((namespace) => ({

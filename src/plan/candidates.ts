@@ -1,7 +1,8 @@
 import { ignoredBy } from '../model/controller.js';
-import { isStatic, type Declaration } from './declaration.js';
+import { isStatic } from '../model/entry-settings.js';
+import type { Declaration } from './declaration.js';
 import type { Pod } from './pod.js';
-import { namespaceLabels, podLabels, selectionOf, selects, openPart, type Selection } from './selection.js';
+import { namespaceLabels, openPart, podLabels, selectionOf, selects, type Selection } from './selection.js';
 import type { Surroundings } from './surroundings.js';
 
 /** A declaration whose label selectors match a pod, unless one of the doubts turns out against it. */

@@ -1,5 +1,5 @@
-import type { ClusterSpiffeIdSpec } from '../api/clusterspiffeid.js';
 import { keyOf } from '../api/object.js';
+import { isStatic, type EntrySpec } from '../model/entry-settings.js';
 import { quote } from '../text/quote.js';
 import { remembered } from './remembered.js';
 
@@ -11,25 +11,11 @@ export interface Source {
   readonly name: string;
 }
 
-export interface StaticEntrySpec {
-  spiffeID: string;
-  parentID: string;
-  selectors: readonly string[];
-  className?: string;
-  hint?: string;
-  x509SVIDTTL?: string;
-  jwtSVIDTTL?: string;
-  dnsNames?: readonly string[];
-  federatesWith?: readonly string[];
-  admin?: boolean;
-  downstream?: boolean;
-}
-
 /** What SPIRE's controller makes entries from: a ClusterSPIFFEID, a binding as one, or a static entry. */
 export interface Declaration {
   readonly source: Source;
   /** What is derived from a spec is kept for as long as the spec is, so it must not change. */
-  readonly spec: ClusterSpiffeIdSpec | StaticEntrySpec;
+  readonly spec: EntrySpec;
   /** Sorts the older first. Without it, the order is unknown. */
   readonly age?: string | undefined;
 }
@@ -38,10 +24,6 @@ export interface Declaration {
 export interface Withheld {
   readonly source: Source;
   readonly reason: string;
-}
-
-export function isStatic(spec: Declaration['spec']): spec is StaticEntrySpec {
-  return !('spiffeIDTemplate' in spec);
 }
 
 export function isFallback({ spec }: Declaration): boolean {

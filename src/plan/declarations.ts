@@ -1,37 +1,12 @@
 import { CLUSTER_SPIFFE_IDS, SELECTING, STATIC_ENTRIES, type Resource } from '../api/resources.js';
-import { BOOLEAN, STRING, STRINGS, validator } from '../api/schema.js';
 import { Inventory } from '../inventory/inventory.js';
 import { Issuance } from '../inventory/issuance.js';
 import { outputSpec } from '../model/binding/output.js';
-import { readItem, type ClusterSpiffeId } from '../model/objects.js';
+import { readItem, type ClusterSpiffeId, type StaticEntry } from '../model/objects.js';
 import type { Policy } from '../model/policy.js';
-import type { Declaration, Source, StaticEntrySpec, Withheld } from './declaration.js';
+import type { Declaration, Source, Withheld } from './declaration.js';
 import { issued } from './issued.js';
 import { complaintAbout, type Named } from './objects.js';
-
-const validateStatic = validator({
-  type: 'object',
-  required: ['spec'],
-  properties: {
-    spec: {
-      type: 'object',
-      required: ['spiffeID', 'parentID', 'selectors'],
-      properties: {
-        spiffeID: STRING,
-        parentID: STRING,
-        selectors: STRINGS,
-        className: STRING,
-        hint: STRING,
-        x509SVIDTTL: STRING,
-        jwtSVIDTTL: STRING,
-        dnsNames: STRINGS,
-        federatesWith: STRINGS,
-        admin: BOOLEAN,
-        downstream: BOOLEAN,
-      },
-    },
-  },
-});
 
 export interface Declared {
   readonly declarations: Declaration[];
@@ -89,15 +64,8 @@ export function declare(
     );
   }
   for (const object of objectsOf(STATIC_ENTRIES).values()) {
-    const complaint = complaintAbout(validateStatic(object));
-    const { spiffeIDTemplate: _, ...spec } = (complaint ? {} : object.spec) as StaticEntrySpec & {
-      spiffeIDTemplate?: unknown;
-    };
-    add(
-      { ...object.metadata, kind: 'ClusterStaticEntry' },
-      complaint ? `it is malformed: ${complaint}` : spec,
-      object,
-    );
+    const item = readItem(STATIC_ENTRIES, object) as StaticEntry;
+    add(item, item.spec ?? `it is malformed: ${complaintAbout(item.violations)}`, object);
   }
   return declared;
 }

@@ -1,21 +1,10 @@
-import { dnsNameDefect, hintDefect, repeatedSelector, ttlDefect, ttlSeconds } from '../syntax/entry.js';
+import { readSettings, ttlsOf } from '../model/entry-settings.js';
+import { dnsNameDefect, hintDefect, firstRepeat, ttlDefect } from '../syntax/entry.js';
 import { idDefect } from '../syntax/spiffe-id.js';
 import { quote } from '../text/quote.js';
-import { isStatic, type Declaration } from './declaration.js';
-import { domainOf, ttlsOf } from './parse.js';
+import type { Declaration } from './declaration.js';
 import { remembered } from './remembered.js';
 import type { Surroundings } from './surroundings.js';
-
-/** What an entry has from its declaration alone. TTLs are in seconds, and 0 is the server's default. */
-export interface Settings {
-  readonly hint: string;
-  readonly ttl: number;
-  readonly jwtTtl: number;
-  readonly federatesWith: readonly string[];
-  readonly admin: boolean;
-  readonly downstream: boolean;
-  readonly autoPopulateDNSNames: boolean;
-}
 
 /** What was rendered for one pod. The selectors lack the `k8s:pod-uid` that the controller adds. */
 export interface Entry {
@@ -26,18 +15,7 @@ export interface Entry {
   readonly sample: { readonly spiffeID: string; readonly dnsNames: readonly string[] };
 }
 
-export const settingsOf = remembered((spec: Declaration['spec']): Settings => {
-  const [ttl, jwtTtl] = ttlsOf(spec);
-  return {
-    hint: spec.hint ?? '',
-    ttl: ttlSeconds(ttl),
-    jwtTtl: ttlSeconds(jwtTtl),
-    federatesWith: [...new Set(spec.federatesWith?.map(domainOf))].sort(),
-    admin: spec.admin ?? false,
-    downstream: spec.downstream ?? false,
-    autoPopulateDNSNames: !isStatic(spec) && (spec.autoPopulateDNSNames ?? false),
-  };
-});
+export const settingsOf = remembered(readSettings);
 
 /** Why the server refuses every entry of this declaration. */
 export const settingsRefusal = remembered((spec: Declaration['spec']): string | undefined => {
@@ -63,7 +41,7 @@ export function refusalOf(
 ): string | undefined {
   const defect = idDefect(sample.spiffeID, surroundings.controller.trustDomain);
   if (defect) return `the ID ${quote(spiffeID)} ${defect}`;
-  const repeated = selectors.length > 0 ? repeatedSelector([...implied, ...selectors]) : undefined;
+  const repeated = selectors.length > 0 ? firstRepeat([...implied, ...selectors]) : undefined;
   if (repeated) return `the selector ${quote(repeated)} is repeated`;
   const name = sample.dnsNames.find(dnsNameDefect);
   if (name !== undefined) return `the DNS name ${quote(name)} ${dnsNameDefect(name)}`;

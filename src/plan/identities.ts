@@ -1,7 +1,8 @@
+import { isStatic, type Settings } from '../model/entry-settings.js';
 import { quote } from '../text/quote.js';
 import { attest, mismatch, type Subject } from './attestation.js';
-import { describeDeclaration, isFallback, isStatic, type Declaration, type Source } from './declaration.js';
-import { settingsOf, type Entry, type Settings } from './entry.js';
+import { describeDeclaration, isFallback, type Declaration, type Source } from './declaration.js';
+import { settingsOf, type Entry } from './entry.js';
 import type { Miss, Outcome } from './registrar.js';
 
 /** An entry that reaches a container. */

@@ -1,14 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isRecord, keyOf, type KubeObject, type Metadata } from '../api/object.js';
-import { INPUTS, NAMESPACES, PODS, STATIC_ENTRIES, type Resource } from '../api/resources.js';
+import { INPUTS, NAMESPACES, PODS, type Resource } from '../api/resources.js';
 import { validator, type Violation } from '../api/schema.js';
 import { ENDPOINTS, NODES, OBJECT_META, WORKLOADS } from '../api/workloads.js';
 import { formatPath, quote } from '../text/quote.js';
 
 /** Everything that a plan reads. */
-export const PLANNED: readonly Resource[] = [
-  ...new Set([...INPUTS, STATIC_ENTRIES, NAMESPACES, NODES, ENDPOINTS, PODS, ...WORKLOADS]),
-];
+export const PLANNED: readonly Resource[] = [...INPUTS, NAMESPACES, NODES, ENDPOINTS, PODS, ...WORKLOADS];
 
 /** An object whose metadata is sound, and has a name and a namespace, which is empty if it is cluster-scoped. */
 export interface Named extends KubeObject {

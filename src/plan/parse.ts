@@ -1,12 +1,14 @@
 import type { ClusterSpiffeIdSpec, LabelSelector } from '../api/clusterspiffeid.js';
+import type { StaticEntrySpec } from '../api/static-entry.js';
+import { isStatic, ttlsOf } from '../model/entry-settings.js';
 import { parseGoDuration } from '../syntax/duration.js';
 import { selectorDefect } from '../syntax/entry.js';
 import { isLabelKey, isLabelValue } from '../syntax/names.js';
-import { isTrustDomain, splitId } from '../syntax/spiffe-id.js';
+import { domainOf, isTrustDomain } from '../syntax/spiffe-id.js';
 import { complaintOf } from '../syntax/template/complaint.js';
 import { parseTemplate, type Parsed } from '../syntax/template/parser.js';
 import { quote } from '../text/quote.js';
-import { isStatic, type Declaration, type StaticEntrySpec } from './declaration.js';
+import type { Declaration } from './declaration.js';
 import { remembered } from './remembered.js';
 
 // What the controller parses before it looks at any pod. It skips an object that does not parse.
@@ -38,15 +40,6 @@ export const templatesOf = remembered((spec: ClusterSpiffeIdSpec): Templates => 
     selectors: parseAll('workloadSelectorTemplates'),
   };
 });
-
-/** SPIRE accepts a whole ID where it wants a trust domain. */
-export function domainOf(text: string): string {
-  return splitId(text).domain || text;
-}
-
-export function ttlsOf(spec: Declaration['spec']): [x509: string | undefined, jwt: string | undefined] {
-  return isStatic(spec) ? [spec.x509SVIDTTL, spec.jwtSVIDTTL] : [spec.ttl, spec.jwtTtl];
-}
 
 /** Why the controller skips it, if it does. */
 export const parseFailure = remembered((spec: Declaration['spec']): string | undefined => {

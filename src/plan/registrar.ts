@@ -1,15 +1,11 @@
+import type { StaticEntrySpec } from '../api/static-entry.js';
 import { handles, type Controller } from '../model/controller.js';
+import { isStatic } from '../model/entry-settings.js';
 import { parentIdDefect, splitId } from '../syntax/spiffe-id.js';
 import type { Value } from '../syntax/template/value.js';
 import { enumerate, quote } from '../text/quote.js';
 import { CandidateIndex } from './candidates.js';
-import {
-  describeDeclaration,
-  isFallback,
-  isStatic,
-  type Declaration,
-  type StaticEntrySpec,
-} from './declaration.js';
+import { describeDeclaration, isFallback, type Declaration } from './declaration.js';
 import { missingBundles, refusalOf, type Entry } from './entry.js';
 import { parseFailure } from './parse.js';
 import { show, type Pod } from './pod.js';

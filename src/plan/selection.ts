@@ -1,9 +1,10 @@
 import { NAMESPACE_NAME_LABEL } from '../api/names.js';
+import { isStatic } from '../model/entry-settings.js';
 import { accepts, constraintsOf, type Constraint, type Constraints } from '../syntax/label-selector.js';
 import { NAMESPACE, POD_LABEL, valuesOf } from '../syntax/selector.js';
 import type { Unknown } from '../syntax/template/value.js';
 import { quote } from '../text/quote.js';
-import { isStatic, type Declaration } from './declaration.js';
+import type { Declaration } from './declaration.js';
 import type { Pod } from './pod.js';
 import { remembered } from './remembered.js';
 import type { Surroundings } from './surroundings.js';
@@ -62,7 +63,7 @@ function isMet(requirement: Requirement, read: LabelReader): boolean | undefined
   const { key, absent, only, except } = requirement;
   const value = read(key);
   if (typeof value !== 'object') return accepts(requirement, value);
-  if ((only ?? except).length > 0) return undefined;
+  if ((only ?? except).size > 0) return undefined;
   // Only whether it is set matters.
   return value !== null || absent === !only ? !only : undefined;
 }
@@ -89,8 +90,8 @@ export function spellSelector(requirements: readonly Requirement[]): string {
 }
 
 function spell({ key, absent, only, except }: Requirement): string[] {
-  if (only) return [only.length === 0 ? `!${key}` : `${key} in (${only.join()})`];
-  return [...(absent ? [] : [key]), ...(except.length > 0 ? [`${key} notin (${except.join()})`] : [])];
+  if (only) return [only.size === 0 ? `!${key}` : `${key} in (${[...only].join()})`];
+  return [...(absent ? [] : [key]), ...(except.size > 0 ? [`${key} notin (${[...except].join()})`] : [])];
 }
 
 /** A clause for each label that does not fit, such as `label "app" is "db", not "web"`. */
@@ -100,7 +101,9 @@ export function misfits(requirements: readonly Requirement[], read: LabelReader)
     .map(({ key, only }) => {
       const value = read(key);
       const has = typeof value === 'string' ? quote(value) : value === undefined ? 'not set' : 'set';
-      const wanted = only?.length ? `not ${only.slice(0, 3).map(quote).join(' or ')}` : 'which is excluded';
+      const wanted = only?.size
+        ? `not ${[...only].slice(0, 3).map(quote).join(' or ')}`
+        : 'which is excluded';
       return `label ${quote(key)} is ${has}, ${wanted}`;
     });
 }

@@ -1,6 +1,6 @@
 import { isRecord, type KubeObject, type Labels } from '../api/object.js';
 import { handles, type Controller } from '../model/controller.js';
-import { domainOf } from './parse.js';
+import { domainOf } from '../syntax/spiffe-id.js';
 
 /** What decides a pod's entries besides the pod and the declarations. Whatever is left out is unknown. */
 export interface Surroundings {

@@ -1,4 +1,5 @@
-import { isStatic, type Declaration, type Source } from './declaration.js';
+import { isStatic } from '../model/entry-settings.js';
+import type { Declaration, Source } from './declaration.js';
 import { skipOf, UNSCHEDULED, type Outcome, type Step } from './registrar.js';
 import type { State } from './state.js';
 

@@ -1,7 +1,8 @@
 import { ignoredBy } from '../model/controller.js';
+import { isStatic } from '../model/entry-settings.js';
 import { quote } from '../text/quote.js';
 import type { Subject } from './attestation.js';
-import { isStatic, type Declaration } from './declaration.js';
+import type { Declaration } from './declaration.js';
 import { missOf, type Grant } from './identities.js';
 import type { Pod } from './pod.js';
 import { skipOf, type Miss, type Outcome } from './registrar.js';

@@ -11,8 +11,8 @@ export interface Finding extends Problem {
 /** Settles severities, applies the object's `svidgate/allow`, and puts errors first. */
 export function toFindings(object: Item, problems: readonly Problem[]): Finding[] {
   return problems
-    .map(({ code, message, severity = CODES[code].severity, related = [], field }) => {
-      return { code, severity, message, object, related, field };
+    .map(({ code, message, severity = CODES[code].severity, related = [], field, restsOn }) => {
+      return { code, severity, message, object, related, field, restsOn };
     })
     .filter((finding) => isError(finding) || !object.allow.includes(finding.code))
     .sort((a, b) => Number(isError(b)) - Number(isError(a)));

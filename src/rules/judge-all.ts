@@ -2,8 +2,10 @@ import { isDeepStrictEqual } from 'node:util';
 import { BINDINGS } from '../api/resources.js';
 import type { Inventory } from '../inventory/inventory.js';
 import { withDefaults } from '../model/binding/spelling.js';
-import type { Item } from '../model/objects.js';
+import type { Item, Objective, Pool } from '../model/objects.js';
 import { malformed } from '../model/problem.js';
+import { isUsed } from './binding/reference-write.js';
+import { copiedLabels } from './clusterspiffeid/managed.js';
 import { isError, toFindings, type Finding } from './finding.js';
 import { judge } from './judge.js';
 import type { Manifest } from './manifest.js';
@@ -27,6 +29,7 @@ export function judgeAll(manifests: readonly Manifest[], inventory: Inventory): 
     let findings = hasStoredBindings
       ? judge(item, before, inventory).findings
       : judgeAtRest(item, before, inventory);
+    findings = [...toFindings(item, copiedLabels(item, inventory)), ...findings];
     // The webhook passes an update that leaves the spec alone.
     if (isStoredAsIs(item, before)) {
       findings = findings.map((finding) => ({ ...finding, severity: 'warning' }));
@@ -45,13 +48,14 @@ function isStoredAsIs(item: Item, stored: Item | undefined): boolean {
   return stored?.spec !== undefined && isDeepStrictEqual(whatIsJudged(stored), whatIsJudged(item));
 }
 
-function isReference({ kind }: Item): boolean {
-  return kind === 'InferencePool' || kind === 'InferenceObjective';
+function isReference(item: Item): item is Pool | Objective {
+  return item.kind === 'InferencePool' || item.kind === 'InferenceObjective';
 }
 
 /** Leaves out what a pool or objective does to its bindings, which are judged themselves. */
 function judgeAtRest(item: Item, before: Item | undefined, inventory: Inventory): readonly Finding[] {
-  return isReference(item) ? toFindings(item, malformed(item)) : judge(item, before, inventory).findings;
+  if (!isReference(item)) return judge(item, before, inventory).findings;
+  return item.spec || !isUsed(item, inventory) ? [] : toFindings(item, malformed(item));
 }
 
 /** A stored binding may have what the mutating webhook added to its manifest. */

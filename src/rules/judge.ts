@@ -1,7 +1,7 @@
 import { changesOf, type Change, type Changes } from '../inventory/changes.js';
 import type { Inventory } from '../inventory/inventory.js';
 import { register, type Registration } from '../model/clusterspiffeid/registration.js';
-import type { ClusterSpiffeId, Item } from '../model/objects.js';
+import type { ClusterSpiffeId, Item, SpireItem, StaticEntry } from '../model/objects.js';
 import { malformed, type Problem } from '../model/problem.js';
 import { borrowedId } from './binding/borrowed-id.js';
 import { waitingForHandover } from './binding/handover.js';
@@ -9,17 +9,36 @@ import { conflicts, duplicateId, possibleOverlap } from './binding/peers.js';
 import { missingPrerequisites, outputClassNotWatched } from './binding/prerequisites.js';
 import { judgeReference } from './binding/reference-write.js';
 import { heldContainers, heldId } from './binding/unmanaged.js';
-import { ambiguousIdentity, impersonation, invalidId } from './clusterspiffeid/id.js';
-import { pairs } from './clusterspiffeid/pairs.js';
 import {
+  inIgnoredNamespace,
+  objectiveOfOtherGroup,
+  poolOfOtherForm,
+  unmatchableSelectors,
+} from './binding/unusable.js';
+import {
+  ambiguousIdentity,
   broadPrivilege,
-  classNotWatched,
-  fallbackSuppressed,
-  unknownFederation,
-} from './clusterspiffeid/settings.js';
+  idFromAnnotation,
+  unconfinedIdentity,
+} from './clusterspiffeid/exposure.js';
+import { fallbackSuppressed } from './clusterspiffeid/fallback.js';
+import { impersonation, invalidId } from './clusterspiffeid/id.js';
+import { pairs } from './clusterspiffeid/pairs.js';
+import { emptySelection, invalidSelectors, namespaceIgnored } from './clusterspiffeid/selectors.js';
 import { invalidSpec } from './clusterspiffeid/spec.js';
-import { invalidTemplate } from './clusterspiffeid/templates.js';
+import { invalidDnsNames, invalidTemplate } from './clusterspiffeid/templates.js';
 import { toFindings, type Finding } from './finding.js';
+import { classNotWatched } from './spire/class.js';
+import { invalidSettings, unknownFederation } from './spire/entry.js';
+import { duplicateFederation, invalidFederation, missingBundle, type Federated } from './spire/federation.js';
+import {
+  invalidStaticDnsNames,
+  invalidStaticIds,
+  invalidStaticSelectors,
+  staticImpersonation,
+  staticPairs,
+  type Static,
+} from './spire/static-entry.js';
 
 type Rule<Subject> = (subject: Subject, inventory: Inventory) => readonly Problem[];
 
@@ -34,19 +53,47 @@ const BINDING_RULES: readonly Rule<Change>[] = [
   heldContainers,
   heldId,
   outputClassNotWatched,
+  unmatchableSelectors,
+  inIgnoredNamespace,
+  objectiveOfOtherGroup,
+  poolOfOtherForm,
 ];
 
+/** All that a managed object is asked. The rest is judged as its binding. */
+const WELL_FORMED: readonly Rule<Registration>[] = [invalidSpec, invalidSettings, invalidTemplate];
+
 const CLUSTER_SPIFFE_ID_RULES: readonly Rule<Registration>[] = [
-  invalidSpec,
-  invalidTemplate,
+  ...WELL_FORMED,
   invalidId,
-  impersonation,
-  pairs,
+  invalidSelectors,
+  invalidDnsNames,
+  emptySelection,
+  namespaceIgnored,
   classNotWatched,
   fallbackSuppressed,
   unknownFederation,
   ambiguousIdentity,
+  unconfinedIdentity,
+  idFromAnnotation,
   broadPrivilege,
+];
+const CLUSTER_SPIFFE_ID_CONFLICTS: readonly Rule<Registration>[] = [impersonation, pairs];
+
+const STATIC_ENTRY_RULES: readonly Rule<Static>[] = [
+  invalidSettings,
+  invalidStaticIds,
+  invalidStaticSelectors,
+  invalidStaticDnsNames,
+  classNotWatched,
+  unknownFederation,
+];
+const STATIC_ENTRY_CONFLICTS: readonly Rule<Static>[] = [staticImpersonation, staticPairs];
+
+const FEDERATION_RULES: readonly Rule<Federated>[] = [
+  invalidFederation,
+  missingBundle,
+  duplicateFederation,
+  classNotWatched,
 ];
 
 export interface Verdict {
@@ -70,37 +117,62 @@ export function judge(
       const findings = toFindings(item, run(BINDING_RULES, change, inventory));
       return { findings, fingerprint: change.after.selection?.fingerprint };
     }
-    case 'ClusterSPIFFEID':
-      return {
-        findings: toFindings(
-          item,
-          judgeClusterSpiffeId(item, before as ClusterSpiffeId | undefined, inventory),
-        ),
-      };
     case 'InferencePool':
     case 'InferenceObjective':
       return { findings: toFindings(item, judgeReference(item, changes, inventory)) };
-    case 'ClusterFederatedTrustDomain':
-      return { findings: [] };
+    default:
+      return { findings: toFindings(item, judgeSpireItem(item, before, inventory)) };
   }
 }
 
-function judgeClusterSpiffeId(
-  item: ClusterSpiffeId,
-  before: ClusterSpiffeId | undefined,
+function judgeSpireItem(item: SpireItem, before: Item | undefined, inventory: Inventory): Problem[] {
+  if (!item.spec) return malformed(item);
+  switch (item.kind) {
+    case 'ClusterFederatedTrustDomain':
+      return run(FEDERATION_RULES, { item, spec: item.spec }, inventory);
+    case 'ClusterStaticEntry': {
+      const [now, old] = [{ item, spec: item.spec }, (before as StaticEntry | undefined)?.spec];
+      return [
+        ...run(STATIC_ENTRY_RULES, now, inventory),
+        ...newConflicts(STATIC_ENTRY_CONFLICTS, now, old && { item, spec: old }, inventory),
+      ];
+    }
+    case 'ClusterSPIFFEID': {
+      const [now, old] = [
+        register(item, item.spec, inventory.policy),
+        (before as ClusterSpiffeId | undefined)?.spec,
+      ];
+      if (item.owner !== undefined) return run(WELL_FORMED, now, inventory);
+      return [
+        ...run(CLUSTER_SPIFFE_ID_RULES, now, inventory),
+        ...newConflicts(
+          CLUSTER_SPIFFE_ID_CONFLICTS,
+          now,
+          old && register(item, old, inventory.policy),
+          inventory,
+        ),
+      ];
+    }
+  }
+}
+
+/** A conflict that was stored already blocks no edit. */
+function newConflicts<Subject>(
+  rules: readonly Rule<Subject>[],
+  now: Subject,
+  old: Subject | undefined,
   inventory: Inventory,
 ): Problem[] {
-  if (!item.spec) return malformed(item);
-  const registration = register(item, item.spec, inventory.policy);
-  // A managed object is judged as its binding.
-  if (item.owner !== undefined) return run([invalidSpec, invalidTemplate], registration, inventory);
-  const problems = run(CLUSTER_SPIFFE_ID_RULES, registration, inventory);
-  if (!before?.spec || !problems.some(({ related }) => related)) return problems;
-
-  // A conflict that was stored already blocks no edit.
-  const stored = run([impersonation, pairs], register(before, before.spec, inventory.policy), inventory);
-  const wasStored = ({ code, related = [] }: Problem): boolean =>
-    stored.some((old) => old.code === code && related.every((peer) => old.related?.includes(peer)));
+  const problems = run(rules, now, inventory);
+  if (!old || problems.length === 0) return problems;
+  const stored = run(rules, old, inventory);
+  const wasStored = ({ code, severity, related = [] }: Problem): boolean =>
+    stored.some(
+      (each) =>
+        each.code === code &&
+        each.severity === severity &&
+        related.every((peer) => each.related?.includes(peer)),
+    );
   return problems.map((problem) => (wasStored(problem) ? { ...problem, severity: 'warning' } : problem));
 }
 

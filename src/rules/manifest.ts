@@ -1,7 +1,7 @@
 import { CODES, isCode } from '../api/codes.js';
 import { ALLOW_ANNOTATION } from '../api/names.js';
 import type { KubeObject } from '../api/object.js';
-import { BINDINGS, CLUSTER_SPIFFE_IDS } from '../api/resources.js';
+import { OBJECTIVES, POOLS } from '../api/resources.js';
 import { readItem, resourceOf, type Item } from '../model/objects.js';
 import { fieldProblem, type Problem } from '../model/problem.js';
 import { isDnsLabel, isDnsSubdomain } from '../syntax/names.js';
@@ -25,7 +25,7 @@ export function readManifest(object: unknown, position: number, namespace?: stri
   const item = readItem(resource, withName(object as KubeObject, position), namespace);
   const unknownCodes = unknownAllowCodes(item, object as KubeObject);
   // Whether a pool or an objective is valid is for its own project's tools to say.
-  if (resource !== BINDINGS && resource !== CLUSTER_SPIFFE_IDS) return { item, problems: unknownCodes };
+  if (POOLS.includes(resource) || OBJECTIVES.includes(resource)) return { item, problems: unknownCodes };
   const problems = [...unknownFields(item, object), ...unknownCodes];
   const invalid = (field: string, complaint: string): void => {
     problems.push(fieldProblem('InvalidSpec', item, ['metadata', field], complaint));

@@ -1,13 +1,6 @@
 import type { Code } from '../api/codes.js';
 import { isRecord } from '../api/object.js';
-import {
-  CLUSTER_SPIFFE_IDS,
-  INPUTS,
-  OBJECTIVES,
-  POOLS,
-  STATIC_ENTRIES,
-  type Resource,
-} from '../api/resources.js';
+import { CLUSTER_SPIFFE_IDS, INPUTS, OBJECTIVES, POOLS, type Resource } from '../api/resources.js';
 import type { Path } from '../api/schema.js';
 import { quote } from '../text/quote.js';
 import { suggest } from '../text/suggest.js';
@@ -22,11 +15,8 @@ export interface InputWarning {
   readonly field: Path;
 }
 
-/** The resources whose files are our concern. */
-export const JUDGED: readonly Resource[] = [...new Set([...INPUTS, STATIC_ENTRIES])];
-
-const KINDS = new Set(JUDGED.map(({ kind }) => kind));
-const GROUPS = new Set(JUDGED.map(({ group }) => group));
+const KINDS = new Set(INPUTS.map(({ kind }) => kind));
+const GROUPS = new Set(INPUTS.map(({ group }) => group));
 /** Real kinds that are spelled almost like ours. */
 const NEIGHBOURS = ['InferenceModel'];
 
@@ -45,13 +35,13 @@ export function nearMiss(object: Record<string, unknown>): InputWarning | undefi
   const [apiVersion, kind] = [text(object.apiVersion), text(object.kind)];
   // A reference to an object, as in a chart's values, has a kind too.
   if (!('metadata' in object || 'spec' in object) || (apiVersion + kind).includes('$')) return undefined;
-  if (JUDGED.some((each) => each.kind === kind && each.apiVersion === apiVersion)) return undefined;
+  if (INPUTS.some((each) => each.kind === kind && each.apiVersion === apiVersion)) return undefined;
   const warn = (field: string, complaint: string): InputWarning =>
     inputWarning('UnknownKind', `kubectl would refuse this object: ${complaint}`, object, [field]);
 
   const group = apiVersion.split('/')[0] ?? '';
   if (KINDS.has(kind)) {
-    const resources = JUDGED.filter((each) => each.kind === kind);
+    const resources = INPUTS.filter((each) => each.kind === kind);
     const fix = `Use ${resources.map((each) => each.apiVersion).join(' or ')}.`;
     if (!apiVersion) return warn('kind', `the ${kind} has no apiVersion. ${fix}`);
     return isMistaken(apiVersion, resources)
@@ -77,10 +67,8 @@ function isMistaken(apiVersion: string, resources: readonly Resource[]): boolean
   }
   // Those projects add versions, so only one that is mixed up with their other group's counts.
   if (isInference) return version === undefined || resources.some((each) => each.version === version);
-  // For these two, `readManifest` has an error.
-  return !resources.some(
-    ({ kind }) => kind === CLUSTER_SPIFFE_IDS.kind || kind === 'InferenceIdentityBinding',
-  );
+  // For the other kinds, `readManifest` has an error.
+  return false;
 }
 
 function isNearGroup(group: string): boolean {

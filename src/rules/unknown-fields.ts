@@ -1,7 +1,9 @@
 import { BINDING_SPEC } from '../api/binding.js';
 import { CLUSTER_SPIFFE_ID_SPEC } from '../api/clusterspiffeid.js';
+import { FEDERATION_SPEC } from '../api/federation.js';
 import { isRecord } from '../api/object.js';
 import { STRING, type Path, type Schema } from '../api/schema.js';
+import { STATIC_ENTRY_SPEC } from '../api/static-entry.js';
 import type { Item } from '../model/objects.js';
 import { fieldProblem, type Problem } from '../model/problem.js';
 import { suggest } from '../text/suggest.js';
@@ -17,6 +19,8 @@ function manifest(spec: Schema): Schema {
 const MANIFESTS: Partial<Record<Item['kind'], Schema>> = {
   InferenceIdentityBinding: manifest(BINDING_SPEC),
   ClusterSPIFFEID: manifest(CLUSTER_SPIFFE_ID_SPEC),
+  ClusterStaticEntry: manifest(STATIC_ENTRY_SPEC),
+  ClusterFederatedTrustDomain: manifest(FEDERATION_SPEC),
 };
 
 /** Enough to act on. Finding the line of each takes a pass over the object. */

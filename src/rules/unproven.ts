@@ -23,7 +23,14 @@ const ADDRESS = [['metadata', 'name'], NAMESPACE];
 const MISSING: readonly { code: Code; kind: Item['kind']; fields: Path[] }[] = [
   { code: 'TargetPoolNotFound', kind: 'InferencePool', fields: ADDRESS },
   { code: 'TargetObjectiveNotFound', kind: 'InferenceObjective', fields: ADDRESS },
-  { code: 'UnknownFederation', kind: 'ClusterFederatedTrustDomain', fields: [['spec', 'trustDomain']] },
+  {
+    code: 'UnknownFederation',
+    kind: 'ClusterFederatedTrustDomain',
+    fields: [
+      ['spec', 'trustDomain'],
+      ['spec', 'className'],
+    ],
+  },
 ];
 
 /** Keeps the findings that hold whatever the manifests' variables turn out to be. */
@@ -48,7 +55,8 @@ export function withoutUnproven(findings: Finding[], manifests: readonly Manifes
     );
 }
 
-function holds({ code, message, object, related, field }: Finding, isUnknown: IsUnknown): boolean {
+function holds({ code, message, object, related, field, restsOn }: Finding, isUnknown: IsUnknown): boolean {
+  if (restsOn?.some((each) => isUnknown(object, each))) return false;
   if (ABOUT_ACTIONS.includes(code)) return true;
   if (code === 'InvalidPoolSelector') {
     return ![object, ...related].some((pool) => isUnknown(pool, ['spec', 'selector']));
@@ -71,12 +79,14 @@ function holds({ code, message, object, related, field }: Finding, isUnknown: Is
   return message.replace(describe(object), '').search(STAND_IN) < 0;
 }
 
-/** A ClusterSPIFFEID conflicts with another object by giving a different ID, which an unknown one may not be. */
+/** One of SPIRE's objects conflicts with another by giving a different ID, which an unknown one may not be. */
 function comparesUnknownIds({ object, related }: Finding, isUnknown: IsUnknown): boolean {
   const items = [object, ...related];
   return (
     related.length > 0 &&
-    items.some(({ kind }) => kind === 'ClusterSPIFFEID') &&
-    items.some((item) => isUnknown(item, ['spec', 'spiffeIDTemplate']))
+    items.some(({ kind }) => kind === 'ClusterSPIFFEID' || kind === 'ClusterStaticEntry') &&
+    items.some(
+      (item) => isUnknown(item, ['spec', 'spiffeIDTemplate']) || isUnknown(item, ['spec', 'spiffeID']),
+    )
   );
 }

@@ -26,9 +26,10 @@ export function selectorDefect(selector: string): string | undefined {
   return colon === selector.length - 1 ? 'has no value' : undefined;
 }
 
-export function repeatedSelector(selectors: readonly string[]): string | undefined {
+/** An entry has each selector, and each DNS name, at most once. */
+export function firstRepeat(values: readonly string[]): string | undefined {
   const seen = new Set<string>();
-  return selectors.find((selector) => seen.size === seen.add(selector).size);
+  return values.find((value) => seen.size === seen.add(value).size);
 }
 
 /** Each name is judged alone: an entry may have a wildcard beside a name that it covers. */

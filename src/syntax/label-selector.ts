@@ -5,44 +5,49 @@ import type { Labels } from '../api/object.js';
 export interface Constraint {
   readonly absent: boolean;
   /** The accepted values, or `undefined` for any that is not in `except`. */
-  readonly only: readonly string[] | undefined;
-  readonly except: readonly string[];
+  readonly only: ReadonlySet<string> | undefined;
+  readonly except: ReadonlySet<string>;
 }
 
 /** A label selector in normal form. Labels are independent, so it can be compared key by key. */
 export type Constraints = ReadonlyMap<string, Constraint>;
 
-const ANYTHING: Constraint = { absent: true, only: undefined, except: [] };
-
-function fromExpression(operator: string, values: readonly string[]): Constraint {
-  if (operator === 'In') return { absent: false, only: [...new Set(values)], except: [] };
-  if (operator === 'NotIn') return { absent: true, only: undefined, except: values };
-  if (operator === 'Exists') return { absent: false, only: undefined, except: [] };
-  return { absent: true, only: [], except: [] };
-}
+const NONE: ReadonlySet<string> = new Set();
+const ANYTHING: Constraint = { absent: true, only: undefined, except: NONE };
 
 /** What all of the selectors accept. An absent selector accepts everything. */
 export function constraintsOf(...selectors: (LabelSelector | undefined)[]): Constraints {
   const constraints = new Map<string, Constraint>();
-  const add = (key: string, constraint: Constraint): void => {
-    const earlier = constraints.get(key);
-    constraints.set(key, earlier ? both(earlier, constraint) : constraint);
-  };
+  const excluded = new Map<string, Set<string>>();
+  function add(key: string, operator: string, values: readonly string[]): void {
+    const { absent, only } = constraints.get(key) ?? ANYTHING;
+    if (operator === 'NotIn') {
+      const except = excluded.get(key) ?? new Set();
+      for (const value of values) except.add(value);
+      excluded.set(key, except);
+    }
+    const kept = operator === 'In' ? new Set(values.filter((value) => only?.has(value) ?? true)) : only;
+    constraints.set(key, {
+      absent: absent && operator !== 'In' && operator !== 'Exists',
+      only: operator === 'DoesNotExist' ? NONE : kept,
+      except: NONE,
+    });
+  }
   for (const { matchLabels = {}, matchExpressions = [] } of selectors.map((selector) => selector ?? {})) {
-    for (const [key, value] of Object.entries(matchLabels)) add(key, fromExpression('In', [value]));
-    for (const { key, operator, values = [] } of matchExpressions) add(key, fromExpression(operator, values));
+    for (const [key, value] of Object.entries(matchLabels)) add(key, 'In', [value]);
+    for (const { key, operator, values = [] } of matchExpressions) add(key, operator, values);
+  }
+  for (const [key, except] of excluded) {
+    const { absent, only } = constraints.get(key) ?? ANYTHING;
+    const left = only && new Set([...only].filter((value) => !except.has(value)));
+    constraints.set(key, { absent, only: left, except: left ? NONE : except });
   }
   return constraints;
 }
 
-function both(a: Constraint, b: Constraint): Constraint {
-  const only = (a.only ?? b.only)?.filter((value) => accepts(a, value) && accepts(b, value));
-  return { absent: a.absent && b.absent, only, except: only ? [] : [...a.except, ...b.except] };
-}
-
 export function accepts({ absent, only, except }: Constraint, value: string | undefined): boolean {
   if (value === undefined) return absent;
-  return only ? only.includes(value) : !except.includes(value);
+  return only ? only.has(value) : !except.has(value);
 }
 
 export function matches(constraints: Constraints, labels: Labels): boolean {
@@ -51,8 +56,25 @@ export function matches(constraints: Constraints, labels: Labels): boolean {
   );
 }
 
+/** A label that can neither be absent nor have any value. */
+export function impossibleKey(constraints: Constraints): string | undefined {
+  for (const [key, { absent, only }] of constraints) if (!absent && only?.size === 0) return key;
+  return undefined;
+}
+
 export function isUnsatisfiable(constraints: Constraints): boolean {
-  return [...constraints.values()].some(({ absent, only }) => !absent && only?.length === 0);
+  return impossibleKey(constraints) !== undefined;
+}
+
+/** Whether some label set is accepted by both. */
+export function intersects(a: Constraints, b: Constraints): boolean {
+  for (const [key, ours] of a) {
+    const theirs = b.get(key) ?? ANYTHING;
+    const values = ours.only ?? theirs.only;
+    if (!values || (ours.absent && theirs.absent)) continue;
+    if (![...values].some((value) => accepts(ours, value) && accepts(theirs, value))) return false;
+  }
+  return !isUnsatisfiable(b);
 }
 
 /** Whether every label set that `narrow` accepts is accepted by `wide`. */
@@ -60,8 +82,8 @@ export function implies(narrow: Constraints, wide: Constraints): boolean {
   for (const [key, required] of wide) {
     const { absent, only, except } = narrow.get(key) ?? ANYTHING;
     const valuesFit = only
-      ? only.every((value) => accepts(required, value))
-      : !required.only && required.except.every((value) => except.includes(value));
+      ? [...only].every((value) => accepts(required, value))
+      : !required.only && [...required.except].every((value) => except.has(value));
     if (!valuesFit || (absent && !required.absent)) return isUnsatisfiable(narrow);
   }
   return true;
@@ -69,6 +91,6 @@ export function implies(narrow: Constraints, wide: Constraints): boolean {
 
 /** The values that a label is confined to, when it must be present. */
 export function valuesFor(constraints: Constraints, key: string): readonly string[] | undefined {
-  const constraint = constraints.get(key);
-  return constraint?.absent ? undefined : constraint?.only;
+  const { absent, only } = constraints.get(key) ?? ANYTHING;
+  return absent ? undefined : only && [...only];
 }

@@ -18,6 +18,18 @@ export function contradicts(selectors: readonly string[]): boolean {
   return new Set(selectors.map(slotOf)).size < new Set(selectors).size;
 }
 
+/** Two selectors that no container has together. One container can match two spellings of an image. */
+export function contradiction(selectors: readonly string[]): [string, string] | undefined {
+  const seen = new Map<string, string>();
+  for (const selector of selectors) {
+    const slot = slotOf(selector);
+    const earlier = seen.get(slot) ?? selector;
+    if (earlier !== selector && slot !== CONTAINER_IMAGE) return [earlier, selector];
+    seen.set(slot, selector);
+  }
+  return undefined;
+}
+
 export function valuesOf(selectors: readonly string[], prefix: string): string[] {
   return selectors.filter((each) => each.startsWith(prefix)).map((each) => each.slice(prefix.length));
 }

@@ -21,6 +21,11 @@ export function splitId(id: string): { domain: string; path: string } {
   return { domain: id.slice(SCHEME.length, end), path: id.slice(end) };
 }
 
+/** SPIRE accepts a whole ID where it wants a trust domain. */
+export function domainOf(text: string): string {
+  return splitId(text).domain || text;
+}
+
 /** Why SPIRE would refuse to issue this ID to a workload, as the end of a sentence about it. */
 export function idDefect(id: string, trustDomain: string | undefined): string | undefined {
   const isReserved = /^\/spire(?:\/|$)/.test(splitId(id).path);

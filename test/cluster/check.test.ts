@@ -39,6 +39,18 @@ describeCluster('check, beside a cluster', {}, (cluster) => {
     }
   });
 
+  it("takes the controller's settings from its ConfigMap", async () => {
+    const config =
+      'apiVersion: spire.spiffe.io/v1alpha1\nkind: ControllerManagerConfig\nignoreNamespaces: [^ll]\n';
+    const metadata = { namespace: 'llm', name: 'spire-controller-manager' };
+    const configMap = { apiVersion: 'v1', kind: 'ConfigMap', metadata, data: { 'config.yaml': config } };
+    await cluster.api.store(configMap);
+    const { findings, notes } = await check(['--cluster', '-'], pool('llm', 'vllm'), ...bound('llm', 'a'));
+    must(await cluster.api.delete(configMap));
+    expect(findings.map(({ code }) => code)).toEqual(['NamespaceIgnored']);
+    expect(notes[0]).toContain('"llm/spire-controller-manager" in the cluster');
+  });
+
   it('catches two new colliding bindings, which a server-side dry run cannot', async () => {
     const ns = await cluster.namespace();
     await cluster.api.store(...bound(ns, 'bystander', container('other')));

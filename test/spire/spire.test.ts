@@ -2,12 +2,14 @@ import { X509Certificate } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { check } from '../../src/index.js';
+import { ttlSeconds } from '../../src/syntax/entry.js';
 import { idDefect } from '../../src/syntax/spiffe-id.js';
 import { presenting } from '../support/client-auth.js';
 import { WEBHOOKS } from '../support/cluster.js';
 import { call } from '../support/http.js';
 import { outcome } from '../support/inspect.js';
-import { binding, bound, container, pool, POOL_ONLY, review } from '../support/objects.js';
+import { binding, bound, container, pool, POOL_ONLY, review, staticEntry } from '../support/objects.js';
 import { servedBy } from '../support/openssl.js';
 import { eventually, inParallel, succeed, svidgate, tempFolder } from '../support/process.js';
 import { Random } from '../support/random.js';
@@ -86,6 +88,75 @@ describeCluster(
       expect(ids.filter((id, n) => accepted[n] !== (idDefect(id, 'example.org') === undefined))).toEqual([]);
       expect(accepted.filter(Boolean).length).toBeGreaterThan(100);
       expect(accepted.filter(Boolean).length).toBeLessThan(300);
+    });
+
+    it('agrees with us on which DNS names, TTLs, hints and selectors a static entry may have', async () => {
+      const label = (length) => 'a'.repeat(length);
+      const names = [
+        'a.example',
+        'a.example.',
+        '.a',
+        'a..b',
+        '*.a.example',
+        'a.*.example',
+        '*a.example',
+        '*',
+        '-a.b',
+        'a-.b',
+        'ab--c.d',
+        'a--b.c',
+        'xn--bcher-kva.example',
+        'é.example',
+        'A_b.example',
+        'a b',
+        '',
+        ' ',
+        '10.0.0.1',
+        label(63),
+        label(64),
+        `${label(63)}.`.repeat(3) + label(61),
+        `${label(63)}.`.repeat(3) + label(62),
+      ];
+      const specs: any[] = [
+        ...names.map((name) => ({ dnsNames: [name] })),
+        { dnsNames: ['*.example.org', 'a.example.org'] },
+        { dnsNames: ['a.example.org', 'a.example.org'] },
+        ...['0', '1s', '-1s', '-500ms', '596523h', '596524h'].flatMap((ttl) => [
+          { x509SVIDTTL: ttl },
+          { jwtSVIDTTL: ttl },
+        ]),
+        ...['h'.repeat(1024), 'h'.repeat(1025), 'é'.repeat(512), 'é'.repeat(513)].map((hint) => ({ hint })),
+        ...[[], ['a:b', 'a:b'], ['a:b', 'a:c'], ['a:'], [':b']].map((selectors) => ({ selectors })),
+        { selectors: ['a:b', 'c:d'], storeSVID: true },
+        { selectors: ['a:b', 'a:d'], storeSVID: true },
+        { parentID: 'spiffe://example.org' },
+        { parentID: 'spiffe://other.example/a' },
+        { parentID: 'spiffe://example.org/spire/server' },
+      ];
+      const verdicts = await inParallel(specs.length, 2, async (n) => {
+        const object = staticEntry(`static-${n}`, specs[n]);
+        const { spec } = object;
+        const entry = {
+          spiffe_id: spec.spiffeID,
+          parent_id: spec.parentID,
+          selectors: spec.selectors.map((each) => ({ type: each.split(':')[0], value: each.split(':')[1] })),
+          dns_names: spec.dnsNames,
+          hint: spec.hint,
+          x509_svid_ttl: ttlSeconds(spec.x509SVIDTTL),
+          jwt_svid_ttl: ttlSeconds(spec.jwtSVIDTTL),
+          store_svid: spec.storeSVID,
+        };
+        const { code } = await spire.cli(
+          ['entry', 'create', '-data', '-'],
+          JSON.stringify({ entries: [entry] }),
+        );
+        const isDenied = check([object], { trustDomain: 'example.org' }).some(
+          ({ severity }) => severity === 'error',
+        );
+        return { spec: specs[n], isRefused: code !== 0, isDenied };
+      });
+      expect(verdicts.filter(({ isRefused, isDenied }) => isRefused !== isDenied)).toEqual([]);
+      expect(verdicts.filter(({ isRefused }) => isRefused).length).toBeGreaterThan(20);
     });
 
     it('mints SVIDs whose URI SAN and subject are what the AWS, Vault and Entra outputs pin', async () => {

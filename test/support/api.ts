@@ -18,7 +18,7 @@ export interface Answer extends Response {
 function pathOf({ apiVersion, kind, metadata = {} }: Named, withName: boolean): string {
   const root = apiVersion.includes('/') ? 'apis' : 'api';
   const scope = metadata.namespace ? `/namespaces/${metadata.namespace}` : '';
-  return `/${root}/${apiVersion}${scope}/${kind.toLowerCase()}s${withName ? `/${metadata.name}` : ''}`;
+  return `/${root}/${apiVersion}${scope}/${kind.toLowerCase().replace(/entry$/, 'entrie')}s${withName ? `/${metadata.name}` : ''}`;
 }
 
 /** Plain calls to the API server, for what kubectl is too slow or too clever for. It never retries. */

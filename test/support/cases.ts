@@ -10,6 +10,7 @@ import {
   POOL_ONLY,
   replacing,
   sameContainers,
+  staticEntry,
   variant,
   OLD_GROUP,
 } from './objects.js';
@@ -242,7 +243,11 @@ export function cases(ns: string): Case[] {
   single('a field that pods lack', id('spiffe://example.org/{{ .PodSpec.Namespace }}'), '!InvalidTemplate');
   single('an unclosed action', { dnsNameTemplates: ['{{ .PodMeta.Name '] }, '!InvalidTemplate');
   single('actions that we do not read', id('{{ with .PodMeta }}spiffe://example.org/{{ .Name }}{{ end }}'));
-  single('a whole ID from an annotation', { ...id('{{ index .PodMeta.Annotations "id" }}'), ...own });
+  single(
+    'a whole ID from an annotation',
+    { ...id('{{ index .PodMeta.Annotations "id" }}'), ...own },
+    'IDFromAnnotation',
+  );
   single('a reserved path', id('spiffe://example.org/spire/{{ .PodMeta.Namespace }}'), '!InvalidSPIFFEID');
   single('another trust domain in our class', id('spiffe://other.example/x'), '!InvalidSPIFFEID');
   single('another trust domain in another class', { ...id('spiffe://other.example/x'), className: 'theirs' });
@@ -281,8 +286,88 @@ export function cases(ns: string): Case[] {
   add(
     'one ID on nested pods',
     [entry('y', id('spiffe://example.org/same'))],
-    inside(id('spiffe://{{.TrustDomain}}/same')),
+    inside({ ...id('spiffe://{{.TrustDomain}}/same'), ttl: '10m' }),
     'MaskedEntry',
+  );
+  const same = id('spiffe://example.org/same');
+  add('one entry twice', [entry('y', { ...same, ttl: '1h' })], inside({ ...same, ttl: '60m' }));
+  add(
+    'one ID and hint with two sets of DNS names',
+    [entry('y', { ...same, hint: 'h' })],
+    inside({ ...same, hint: 'h', workloadSelectorTemplates: ['k8s:sa:a'], dnsNameTemplates: ['a.example'] }),
+    'DroppedEntry',
+  );
+  add(
+    'one hint with and without a class',
+    [entry('y', { hint: 'h' })],
+    inside({ hint: 'h', className: 'a' }),
+    'DuplicateHint',
+  );
+  add('two fallbacks', [entry('y', { fallback: true })], inside({ fallback: true }), 'MultipleIdentities');
+  add(
+    'a fallback lost in other namespaces',
+    [entry('y', { fallback: true })],
+    inside({ workloadSelectorTemplates: [`k8s:ns:${ns}`] }),
+    'FallbackSuppressed',
+  );
+  add(
+    "a binding's ID by way of the namespace",
+    chat,
+    entry('x', { ...own, ...id('spiffe://{{ .TrustDomain }}/ns/{{ .PodMeta.Namespace }}/objective/chat') }),
+    '!IdentityImpersonation',
+  );
+  add('a fixed ID anywhere', [], { ...entry('x', {}), metadata: { name: `${ns}-x` } }, 'UnconfinedIdentity');
+  single(
+    'a DNS name with a final dot',
+    { dnsNameTemplates: ['{{ .PodMeta.Name }}.example.'] },
+    '!InvalidEntry',
+  );
+  single('a negative TTL', { jwtTtl: '-5m' }, '!InvalidEntry');
+  single('a selector without a type', { workloadSelectorTemplates: ['web'] }, '!InvalidEntry');
+  single(
+    'two service accounts at once',
+    { workloadSelectorTemplates: ['k8s:sa:a', 'k8s:sa:b'] },
+    'SelectsNothing',
+  );
+  alone('two container names', { workloadSelectorTemplates: ['k8s:container-name:other'] }, 'SelectsNothing');
+
+  const host = (name: string, spec: object = {}): any =>
+    staticEntry(`${ns}-${name}`, { selectors: [`unix:user:${ns}`], ...spec });
+  add('a sound static entry', [], host('x'));
+  add('a static entry without a scheme', [], host('x', { spiffeID: 'example.org/x' }), '!InvalidSPIFFEID');
+  add('a static entry without selectors', [], host('x', { selectors: [] }), '!InvalidEntry');
+  add(
+    "a static entry with a binding's ID",
+    chat,
+    host('x', { spiffeID: `spiffe://example.org/ns/${ns}/objective/chat` }),
+    '!IdentityImpersonation',
+  );
+  add(
+    'two static entries with one hint',
+    [host('y', { hint: 'h' })],
+    host('x', { hint: 'h' }),
+    '!DuplicateHint',
+  );
+
+  const partner = (spec: object): any => federation(`partner.${ns}.example`, spec);
+  add('a sound federation', [], partner({}));
+  add('a federation over http', [], partner({ bundleEndpointURL: 'http://a.example' }), '!InvalidSpec');
+  add(
+    'a second federation for a domain',
+    [],
+    partner({ trustDomain: `${ns}.example` }),
+    'DuplicateFederation',
+  );
+  add(
+    'a federation without a first bundle',
+    [],
+    partner({
+      bundleEndpointProfile: {
+        type: 'https_spiffe',
+        endpointSPIFFEID: `spiffe://partner.${ns}.example/spire/server`,
+      },
+    }),
+    'MissingBundle',
   );
   add(
     'no class among classed objects',

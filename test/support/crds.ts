@@ -12,6 +12,7 @@ const THIRD_PARTY = {
   objectives: ['llm-d.ai', 'v1alpha2', 'InferenceObjective', 'Namespaced'],
   oldObjectives: ['inference.networking.x-k8s.io', 'v1alpha2', 'InferenceObjective', 'Namespaced'],
   clusterSpiffeIds: ['spire.spiffe.io', 'v1alpha1', 'ClusterSPIFFEID', 'Cluster'],
+  staticEntries: ['spire.spiffe.io', 'v1alpha1', 'ClusterStaticEntry', 'Cluster'],
   federations: ['spire.spiffe.io', 'v1alpha1', 'ClusterFederatedTrustDomain', 'Cluster'],
   openShift: ['operator.openshift.io', 'v1alpha1', 'ZeroTrustWorkloadIdentityManager', 'Cluster'],
 } as const;
@@ -21,14 +22,18 @@ export const ALL_CRDS = Object.keys(THIRD_PARTY) as CrdName[];
 
 export const OPEN = { type: 'object', 'x-kubernetes-preserve-unknown-fields': true };
 
+function pluralOf(kind: string): string {
+  return `${kind.toLowerCase().replace(/y$/, 'ie')}s`;
+}
+
 export function thirdPartyCrd(name: CrdName): any {
   const [group, version, kind, scope] = THIRD_PARTY[name];
-  const file = join(UPSTREAM, `${group}_${kind.toLowerCase()}s.yaml`);
+  const file = join(UPSTREAM, `${group}_${pluralOf(kind)}.yaml`);
   return existsSync(file) ? parse(readFileSync(file, 'utf8')) : crd({ group, version, kind, scope }, OPEN);
 }
 
 export function crd({ group, version, kind, scope }: Record<string, string>, spec: object): any {
-  const plural = `${kind.toLowerCase()}s`;
+  const plural = pluralOf(kind);
   const openAPIV3Schema = { type: 'object', properties: { spec, status: OPEN } };
   return {
     apiVersion: 'apiextensions.k8s.io/v1',

@@ -82,11 +82,12 @@ export function bound(ns: string, name: string, spec: any = {}): any[] {
   return [objective(ns, name, spec.poolRef?.name), binding(ns, name, spec)];
 }
 
+/** Its ID is fixed and open to any namespace, which few tests are about. */
 export function clusterSpiffeId(name: string, spec: object = {}): any {
   return {
     apiVersion: 'spire.spiffe.io/v1alpha1',
     kind: 'ClusterSPIFFEID',
-    metadata: { name },
+    metadata: { name, annotations: { 'svidgate/allow': 'UnconfinedIdentity' } },
     spec: { spiffeIDTemplate: `spiffe://example.org/${name}`, ...spec },
   };
 }
@@ -99,15 +100,30 @@ export function sameContainers(ns: string): object {
   };
 }
 
-export function federation(trustDomain: string): any {
+export function staticEntry(name: string, spec: object = {}): any {
+  return {
+    apiVersion: 'spire.spiffe.io/v1alpha1',
+    kind: 'ClusterStaticEntry',
+    metadata: { name },
+    spec: {
+      spiffeID: `spiffe://example.org/${name}`,
+      parentID: 'spiffe://example.org/spire/agent/join_token/a',
+      selectors: ['unix:uid:1000'],
+      ...spec,
+    },
+  };
+}
+
+export function federation(trustDomain: string, spec: object = {}, name: string = trustDomain): any {
   return {
     apiVersion: 'spire.spiffe.io/v1alpha1',
     kind: 'ClusterFederatedTrustDomain',
-    metadata: { name: trustDomain },
+    metadata: { name },
     spec: {
       trustDomain,
       bundleEndpointURL: `https://${trustDomain}/bundle`,
       bundleEndpointProfile: { type: 'https_web' },
+      ...spec,
     },
   };
 }
@@ -120,7 +136,8 @@ export function annotated(annotations: object, object: any): any {
 }
 
 export function allowing(codes: string, object: any): any {
-  return annotated({ 'svidgate/allow': codes }, object);
+  const earlier = object.metadata.annotations?.['svidgate/allow'];
+  return annotated({ 'svidgate/allow': earlier ? `${earlier},${codes}` : codes }, object);
 }
 
 export function protecting(object: any): any {

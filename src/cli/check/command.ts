@@ -1,4 +1,5 @@
 import { Argument, Option } from 'commander';
+import { controllerConfigOption } from '../controller-config.js';
 import { excludeOption, type Definition } from '../definition.js';
 import { choice, clusterOptions, enforcementOptions, fileNamespaceOption, policyOptions } from '../flags.js';
 
@@ -14,7 +15,7 @@ export const CHECK: Definition = {
     fileNamespaceOption(),
     ...clusterOptions(),
   ],
-  settings: [...policyOptions(), ...enforcementOptions()],
+  settings: [...policyOptions(), controllerConfigOption(), ...enforcementOptions()],
   examples: [
     'check .',
     'check --render --exclude testdata/ .',

@@ -1,6 +1,6 @@
 import { Argument } from 'commander';
 import { controllerConfigOption } from '../controller-config.js';
-import type { Definition } from '../definition.js';
+import { excludeOption, type Definition } from '../definition.js';
 import { checked, choice, clusterOptions, namespaceOption, policyOptions } from '../flags.js';
 
 export const EXPLAIN: Definition = {
@@ -14,6 +14,7 @@ export const EXPLAIN: Definition = {
   ],
   options: [
     choice('-o, --output <format>', 'how to report', ['text', 'json']),
+    excludeOption(),
     namespaceOption('namespace of NAME, and of objects that name none', 'default'),
     ...clusterOptions(),
   ],

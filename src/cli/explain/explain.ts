@@ -1,6 +1,7 @@
 import { NAMESPACE_NAME_LABEL } from '../../api/names.js';
 import { keyOf } from '../../api/object.js';
 import { NAMESPACES, PODS } from '../../api/resources.js';
+import type { Exclusion } from '../../files/ignored.js';
 import { ignoring } from '../../kube/error.js';
 import type { Binding } from '../../model/objects.js';
 import type { Pod } from '../../plan/pod.js';
@@ -23,15 +24,16 @@ import { reportOnPod } from './pod.js';
 export interface ExplainFlags extends PolicyFlags, ClusterFlags, ControllerFlags {
   output: 'text' | 'json';
   namespace: string;
+  exclude?: Exclusion[];
 }
 
 const POD = /^(?:pods?|po)\/(.+)$/;
 
 export async function explainOne(name: string, paths: string[], flags: ExplainFlags): Promise<void> {
-  const { namespace } = flags;
+  const { namespace, exclude } = flags;
   const [, pod] = POD.exec(name) ?? [];
-  const files = pod === undefined ? undefined : await readFiles(paths, { namespace });
-  const { manifests } = files?.sources ?? (await readAllSources(paths, { namespace }));
+  const files = pod === undefined ? undefined : await readFiles(paths, { namespace, exclude });
+  const { manifests } = files?.sources ?? (await readAllSources(paths, { namespace, exclude }));
   const { inventory, live } = await readBase({ ...flags, cluster: flags.cluster || paths.length === 0 });
   inventory.putAll(manifests.map(({ item }) => item));
 

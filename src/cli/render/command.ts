@@ -1,5 +1,5 @@
 import { Argument, Option } from 'commander';
-import type { Definition } from '../definition.js';
+import { excludeOption, type Definition } from '../definition.js';
 import { choice, fileNamespaceOption, parseBindingKey, policyOptions } from '../flags.js';
 
 export const RENDER: Definition = {
@@ -24,6 +24,7 @@ function renderOptions(): Option[] {
     new Option('--trust-anchor-arn <arn>', 'for aws-trust-policy'),
     new Option('--audience <name>', 'for vault-role'),
     new Option('--issuer <url>', "for entra-credential: SPIRE's OIDC provider"),
+    excludeOption(),
     fileNamespaceOption(),
   ];
 }

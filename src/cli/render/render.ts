@@ -1,3 +1,4 @@
+import type { Exclusion } from '../../files/ignored.js';
 import { Inventory } from '../../inventory/inventory.js';
 import { isRendered, type Identity, type Rendered } from '../../model/binding/identity.js';
 import { names } from '../../model/problem.js';
@@ -21,6 +22,7 @@ export interface RenderFlags extends PolicyFlags, Partial<Record<Argument, strin
   format: keyof typeof FORMATS;
   namespace: string;
   binding?: string;
+  exclude?: Exclusion[];
 }
 
 const FORMATS = {
@@ -39,7 +41,12 @@ export async function render(paths: string[], flags: RenderFlags): Promise<void>
     throw new Error(`--format ${flags.format} needs --${needs?.replace(/[A-Z]/g, '-$&').toLowerCase()}`);
   }
 
-  const sources = await readAllSources(paths, { namespace: flags.namespace });
+  const sources = await readAllSources(paths, { namespace: flags.namespace, exclude: flags.exclude });
+  if (sources.patches.length > 0 || sources.warnings.some(({ code }) => code === 'UnrenderedTemplate')) {
+    throw new Error(
+      'the output would be unpatched or incomplete: pipe in what kustomize or helm builds, or use --exclude',
+    );
+  }
   const inventory = new Inventory(toPolicy(flags));
   const findings = judgeAll(sources.manifests, inventory);
   for (const finding of findings) {

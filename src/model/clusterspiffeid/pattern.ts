@@ -18,8 +18,18 @@ const PLACEHOLDER = /\{\{[^{}]*\}\}/g;
 const SLASHLESS =
   /^(?:Cluster(?:Name|Domain)|(?:Pod|Node)Meta\.(?:Name|Namespace|UID|Labels\..+)|PodSpec\.(?:ServiceAccountName|NodeName))$/;
 
+/** Other names for the same data. */
+const SYNONYMS = new Map([
+  ['NodeMeta.Name', 'PodSpec.NodeName'],
+  ['PodSpec.DeprecatedServiceAccount', 'PodSpec.ServiceAccountName'],
+]);
+
 export function placeholder(path: readonly string[]): string {
-  const name = path.map((step) => step.replace(/[^\w.-]/g, (char) => `%${char.charCodeAt(0)};`)).join('.');
+  const written = path
+    .map((step) => step.replace(/[^\w.-]/g, (char) => `%${char.charCodeAt(0)};`))
+    .join('.')
+    .replace(/^(\w+Meta\.)Get/, '$1');
+  const name = SYNONYMS.get(written) ?? written;
   return SLASHLESS.test(name) ? `{{${name}}}` : `{{*${name}}}`;
 }
 
@@ -43,6 +53,19 @@ export function isConstant(pattern: Pattern): boolean {
 
 export function fill(pattern: Pattern, valueOf: (placeholder: string) => string | undefined): Pattern {
   return pattern.replace(PLACEHOLDER, (found) => valueOf(found) ?? found);
+}
+
+/** Equal for templates that give equal text for every pod that has the `known` values. */
+export function canonical(
+  template: string,
+  known: (placeholder: string) => string | undefined = () => undefined,
+): string {
+  const pattern = fill(toPattern(template), known);
+  // A missing key prints differently as a field and through `index`.
+  const spelling = /\{\{[^{}]*\.(?:Labels|Annotations|NodeSelector)\./.test(pattern)
+    ? template.replace(/\s/g, '')
+    : '';
+  return pattern.includes(UNREAD) ? template : pattern + spelling;
 }
 
 /** `different` holds for every pod. `unproven` holds for all but a few that may not exist. */

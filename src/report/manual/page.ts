@@ -1,4 +1,5 @@
 import { CODES, type Code } from '../../api/codes.js';
+import { MAX_COMPARED } from '../../rules/spire/pair-problems.js';
 import { BINDING_ENTRIES } from './bindings.js';
 import { FILE_ENTRIES } from './files.js';
 import { introduction, MANUAL, REFUSALS } from './manual.js';
@@ -25,10 +26,16 @@ ${chapter(BINDING_ENTRIES)}
 
 A false denial is worse than a missed warning, so these rules deny only what they can prove:
 
-- They read literal text, field chains and \`index … "key"\`. From any other action on, a template is unknown text.
-- Two objects are compared only when their classes are equal or one has none, and never a fallback with a non-fallback.
-- A pair must be nested: selections that merely intersect are not reported. IDs that could coincide for some pod get a warning at most.
-- PerObjective bindings take part in pairs as the ClusterSPIFFEID they compile to. PoolOnly bindings and ClusterStaticEntries do not.
+- A template is run as Go would run it, for a pod of which nothing is known. It is an error only when no pod could get an entry from it.
+- Selectors that SPIRE stores but that match nothing get a warning.
+- Two objects conflict only in one controller. A classless object beside one with a class gets a warning at most, unless the controller's
+  configuration is known to have \`watchClassless\` on. IDs in two trust domains are never compared, nor a fallback with a non-fallback.
+- A pair must be nested: selections that merely intersect are not reported, except for two fallbacks. IDs that could coincide for some pod get a warning at most.
+- PerObjective bindings take part in pairs as the ClusterSPIFFEID they compile to, and PoolOnly bindings do not. A ClusterStaticEntry is compared
+  with the IDs of bindings, and with static entries that have the same parent and selectors.
+- An object is compared with at most ${MAX_COMPARED} wider and ${MAX_COMPARED} narrower ones, and again as many that have its hint. So when more than ${MAX_COMPARED} overlapping objects
+  share one hint, a \`DuplicateHint\` among them can be missed. No other denial depends on this bound.
+- A conflict that is already stored blocks no edit.
 
 ${chapter(SPIRE_ENTRIES)}
 ## On files

@@ -3,6 +3,7 @@ import type { Change } from '../../inventory/changes.js';
 import { unreadableDependency } from '../../inventory/dependencies.js';
 import type { Inventory } from '../../inventory/inventory.js';
 import type { Identity } from '../../model/binding/identity.js';
+import { handles } from '../../model/controller.js';
 import { describe, type Problem } from '../../model/problem.js';
 import { quote } from '../../text/quote.js';
 
@@ -51,10 +52,18 @@ export function unreadableVersion(identity: Identity, inventory: Inventory): Pro
 }
 
 export function outputClassNotWatched({ after }: Change, inventory: Inventory): Problem[] {
-  const other = inventory.policy.className ? undefined : inventory.registrations.withClass();
+  const { className, controller } = inventory.policy;
+  if (controller) {
+    if (handles(controller, className)) return [];
+    const message =
+      `${describe(after.binding)} gets a ClusterSPIFFEID that SPIRE's controller ignores, whose class is ` +
+      `${quote(controller.className)}. Set --clusterspiffeid-class-name to that.`;
+    return [{ code: 'ClassNotWatched', message }];
+  }
+  const other = className ? undefined : inventory.registrations.withClass(Boolean);
   if (!other) return [];
   const message =
-    `${describe(after.binding)} gets a ClusterSPIFFEID without a class, while ${describe(other.item)} has ` +
-    `${quote(other.spec.className ?? '')}, so SPIRE may ignore it. Set --clusterspiffeid-class-name.`;
-  return [{ code: 'ClassNotWatched', message, related: [other.item] }];
+    `${describe(after.binding)} gets a ClusterSPIFFEID without a class, while ${describe(other)} has ` +
+    `${quote(other.spec?.className ?? '')}, so SPIRE may ignore it. Set --clusterspiffeid-class-name.`;
+  return [{ code: 'ClassNotWatched', message, related: [other] }];
 }

@@ -10,9 +10,16 @@ import { borrowedId } from './borrowed-id.js';
 import { CONFLICT_CODES, conflicting, conflictProblem, isNew } from './conflicts.js';
 import { isHandover } from './handover.js';
 
+/** Any other pool or objective is its own project's concern. */
+export function isUsed(item: Pool | Objective, inventory: Inventory): boolean {
+  const refers = ({ pool, objective }: Identity): boolean =>
+    [pool, objective].some((target) => target?.resources.includes(item.resource));
+  return take(inventory.dependents(item), 1, refers).length > 0;
+}
+
 /** What a write to a pool or an objective newly does to the bindings that depend on it. */
 export function judgeReference(item: Pool | Objective, changes: Changes, inventory: Inventory): Problem[] {
-  if (!item.spec) return malformed(item);
+  if (!item.spec) return isUsed(item, inventory) ? malformed(item) : [];
   const problems = [
     ...newConflicts(changes, item.namespace, inventory),
     ...newlyBorrowed(changes),

@@ -1,63 +1,45 @@
 import type { Inventory } from '../../inventory/inventory.js';
 import { take } from '../../inventory/multimap.js';
-import { fill, isConstant, UNREAD } from '../../model/clusterspiffeid/pattern.js';
-import {
-  namespacesOf,
-  shareController,
-  type Registration,
-} from '../../model/clusterspiffeid/registration.js';
-import type { Item } from '../../model/objects.js';
-import { describe, fieldProblem, type Problem } from '../../model/problem.js';
-import { idDefect, splitId } from '../../syntax/spiffe-id.js';
-import { quote } from '../../text/quote.js';
-import { invalidTemplate } from './templates.js';
+import { isFreeText, renderingOf, sampleOf } from '../../model/clusterspiffeid/any-pod.js';
+import { isConstant, POD_SERVICE_ACCOUNT } from '../../model/clusterspiffeid/pattern.js';
+import { constantIds, type Registration } from '../../model/clusterspiffeid/registration.js';
+import type { ClusterSpiffeId } from '../../model/objects.js';
+import type { Problem } from '../../model/problem.js';
+import { idDefect, splitId, UNKNOWN_TRUST_DOMAIN } from '../../syntax/spiffe-id.js';
+import type { Rendering } from '../../syntax/template/execute.js';
+import { badId, foreignDomain, impersonates } from '../spire/issued-id.js';
 
 // The rules about the ID that a ClusterSPIFFEID issues.
 
-const FIELD = ['spec', 'spiffeIDTemplate'];
+export const ID_FIELD = ['spec', 'spiffeIDTemplate'];
 
-export function invalidId({ item, spec, id }: Registration, { policy }: Inventory): Problem[] {
-  const sample = friendliestId(id);
-  if (!sample) return [];
-  const isOurs = (spec.className ?? '') === (policy.className ?? '') && isConstant(splitId(id).domain);
-  const defect = idDefect(sample, isOurs ? policy.trustDomain : undefined);
-  if (!defect) return [];
-  const complaint = `${quote(spec.spiffeIDTemplate)} yields an ID that ${defect}. SPIRE will issue nothing for it.`;
-  return [fieldProblem('InvalidSPIFFEID', item, FIELD, complaint)];
+export function invalidId({ item, spec, id }: Registration, inventory: Inventory): Problem[] {
+  const template = spec.spiffeIDTemplate;
+  const { parts } = renderingOf(spec, template);
+  if (!template || !parts) return [];
+  const defect = idDefect(friendliestId(parts), undefined);
+  if (defect) return [badId(item, ID_FIELD, template, defect)];
+  const { domain } = splitId(id);
+  if (!domain || !isConstant(domain) || domain.includes(UNKNOWN_TRUST_DOMAIN)) return [];
+  return foreignDomain(item as ClusterSpiffeId, ID_FIELD, template, domain, inventory);
 }
 
-/** The ID of the most obliging pod. Free text could complete anything, so only what precedes it counts. */
-function friendliestId(pattern: string): string | undefined {
-  const [start = '', ...free] = pattern.split(/\{\{[*?]/);
-  const sample = fill(start, () => 'x');
-  if (free.length === 0) return sample;
-  return /^.*:\/\/.*\//.test(sample) ? `${sample}x` : undefined;
+/** The ID of the most obliging pod. */
+function friendliestId(parts: Rendering['parts']): string {
+  const free = parts.findIndex(isFreeText);
+  if (free < 0) return sampleOf(parts);
+  const [start, rest] = [sampleOf(parts.slice(0, free)), sampleOf(parts.slice(free))];
+  // Free text before the path can supply whatever is missing up to there.
+  if ('spiffe://'.startsWith(start)) return `spiffe://x/${rest.replace(/:/g, '').replace(/\/+/g, '/')}`;
+  return splitId(start).path ? start + rest : `${start}x/${rest}`;
 }
 
-export function impersonation({ item, spec, id }: Registration, inventory: Inventory): Problem[] {
-  if (!shareController(spec.className, inventory.policy.className)) return [];
-  const [owner] = take(inventory.bySpiffeId.get(id), 1);
-  return owner
-    ? [{ ...impersonationProblem(item, owner.binding, id), related: [owner.binding], field: FIELD }]
-    : [];
-}
-
-export function impersonationProblem(issuer: Item, binding: Item, id: string): Problem {
-  const message =
-    `${describe(issuer)} issues ${quote(id)}, which is the identity of ${describe(binding)}. ` +
-    'Give it another ID, or remove it and let the binding issue this one.';
-  return { code: 'IdentityImpersonation', message };
-}
-
-export function ambiguousIdentity(registration: Registration): Problem[] {
-  const { item, id } = registration;
-  const usesPod = /\{\{\*?Pod(?:Meta|Spec)\./.test(id);
-  const isUnique = /\{\{\*?PodMeta\.(?:Get)?(?:Namespace|UID)\}\}/.test(id);
-  if (!usesPod || isUnique || id.includes(UNREAD) || namespacesOf(registration)?.length === 1) return [];
-  // A misspelled field may be the very namespace that we are missing.
-  if (invalidTemplate(registration).length > 0) return [];
-  const complaint =
-    'is built from pod data without the namespace, so a pod in one namespace can take the ID of a pod in ' +
-    'another. Add {{ .PodMeta.Namespace }}, or select a single namespace.';
-  return [fieldProblem('AmbiguousIdentity', item, FIELD, complaint)];
+export function impersonation(registration: Registration, inventory: Inventory): Problem[] {
+  const { item, spec, fixed } = registration;
+  // A binding may take the ID of its own service account, which that account's pods have by right.
+  const account = spec.spiffeIDTemplate.includes('ServiceAccount') ? fixed(POD_SERVICE_ACCOUNT) : undefined;
+  const [owner] = constantIds(registration, inventory.policy).flatMap((each) =>
+    take(inventory.bySpiffeId.get(each), 1, ({ serviceAccount }) => !account || serviceAccount !== account),
+  );
+  return impersonates(item as ClusterSpiffeId, ID_FIELD, owner, inventory);
 }

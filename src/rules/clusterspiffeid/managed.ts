@@ -6,9 +6,11 @@ import { Inventory } from '../../inventory/inventory.js';
 import { Issuance } from '../../inventory/issuance.js';
 import { isRendered, type Identity } from '../../model/binding/identity.js';
 import { bindingKeyOf, outputSpec } from '../../model/binding/output.js';
-import type { ClusterSpiffeId } from '../../model/objects.js';
+import { compareOn, liesWithin, register, registrationOf } from '../../model/clusterspiffeid/registration.js';
+import type { ClusterSpiffeId, Item } from '../../model/objects.js';
 import { describe, type Problem } from '../../model/problem.js';
 import { quote } from '../../text/quote.js';
+import { impersonation } from './id.js';
 
 export function changesOwnership(object: Partial<KubeObject>, old: Partial<KubeObject> | undefined): boolean {
   return OWNERSHIP_LABELS.some(
@@ -59,4 +61,27 @@ function setsLabels(item: ClusterSpiffeId): Problem {
     `${describe(item)} sets the kleym.sonda.red ownership labels, which mark what svidgate generates and ` +
     'deletes. Leave them out, or create a binding.';
   return { code: 'ManagedResource', message };
+}
+
+/**
+ * For a manifest with our labels, which would otherwise be judged as its binding alone. It may be what `render` or
+ * kleym wrote, with settings that we were not told, so only what it grants is compared.
+ */
+export function copiedLabels(item: Item, inventory: Inventory): Problem[] {
+  if (item.kind !== 'ClusterSPIFFEID' || item.owner === undefined || !item.spec) return [];
+  const { policy } = inventory;
+  const registration = register(item, item.spec, policy);
+  const identity = inventory.identities.get(inventory.ownerOf(item));
+  if (!identity) return [...restoredOutput(item, inventory), ...impersonation(registration, inventory)];
+  const expected = registrationOf(identity, policy);
+  if (!expected) return [];
+  const { admin, downstream, dnsNameTemplates = [] } = item.spec;
+  const isAlike =
+    !admin &&
+    !downstream &&
+    dnsNameTemplates.length === 0 &&
+    liesWithin(registration, expected) &&
+    liesWithin(expected, registration) &&
+    ['same', 'unknown'].includes(compareOn(registration, expected));
+  return isAlike ? [] : restoredOutput(item, inventory);
 }

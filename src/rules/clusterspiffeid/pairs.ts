@@ -1,82 +1,108 @@
-import { CODES } from '../../api/codes.js';
 import type { Inventory } from '../../inventory/inventory.js';
 import { take } from '../../inventory/multimap.js';
+import type { SetIndex } from '../../inventory/set-index.js';
 import type { Selecting } from '../../model/binding/identity.js';
-import { isConstant } from '../../model/clusterspiffeid/pattern.js';
+import { mayShareController, shareController } from '../../model/clusterspiffeid/classes.js';
+import { canonical, isConstant } from '../../model/clusterspiffeid/pattern.js';
 import {
   compareOn,
   liesWithin,
+  liesWithinNamespace,
   registrationOf,
-  shareController,
   type Registration,
 } from '../../model/clusterspiffeid/registration.js';
-import type { Item } from '../../model/objects.js';
-import { describe, type Problem } from '../../model/problem.js';
+import { isConfined } from '../../model/clusterspiffeid/scope.js';
+import { settingsKey } from '../../model/entry-settings.js';
+import type { Policy } from '../../model/policy.js';
+import type { Problem } from '../../model/problem.js';
+import { intersects } from '../../syntax/label-selector.js';
 import { includesAll, NAMESPACE, valuesOf } from '../../syntax/selector.js';
-import { enumerate, MAX_NAMED, quote } from '../../text/quote.js';
+import { splitId, UNKNOWN_TRUST_DOMAIN } from '../../syntax/spiffe-id.js';
+import { MAX_COMPARED, pairProblems, type Pair, type PairCode } from '../spire/pair-problems.js';
 
 // The rules that compare what two objects select.
 
-export type PairCode = 'IdentityCollision' | 'DuplicateHint' | 'MultipleIdentities' | 'MaskedEntry';
-
 /** What is wrong between an unmanaged object and another registration. Only proofs count. */
-export function relatePair(ours: Registration, other: Registration): PairCode | undefined {
-  if (!shareController(ours.spec.className, other.spec.className)) return undefined;
+export function relatePair(ours: Registration, other: Registration, policy: Policy): PairCode | undefined {
+  if (!mayShareController(ours.spec, other.spec, policy) || inTwoDomains(ours, other)) return undefined;
   // A fallback yields to anything else.
   if (Boolean(ours.spec.fallback) !== Boolean(other.spec.fallback)) return undefined;
   const [inside, around] = [liesWithin(ours, other), liesWithin(other, ours)];
-  if (!inside && !around) return undefined;
+  if (!inside && !around) return ours.spec.fallback ? relateFallbacks(ours, other) : undefined;
 
   const likeness = inside ? compareOn(ours, other) : compareOn(other, ours);
+  const sharesHint = Boolean(ours.spec.hint) && ours.spec.hint === other.spec.hint;
   if (likeness === 'unknown') return undefined;
   if (likeness === 'same') {
+    if (settingsOf(ours) === settingsOf(other)) return undefined;
     const sameSelectors =
-      includesAll(ours.selectors, other.selectors) && includesAll(other.selectors, ours.selectors);
-    return sameSelectors ? 'MaskedEntry' : undefined;
+      ours.selectors.length === other.selectors.length && includesAll(ours.selectors, other.selectors);
+    if (sameSelectors) return 'MaskedEntry';
+    return sharesHint ? 'DroppedEntry' : undefined;
   }
   if (likeness === 'different') {
     if (inside && around && other.item.kind === 'InferenceIdentityBinding') return 'IdentityCollision';
-    if (ours.spec.hint && ours.spec.hint === other.spec.hint) return 'DuplicateHint';
+    if (sharesHint) return 'DuplicateHint';
   }
-  return ours.spec.fallback ? undefined : 'MultipleIdentities';
+  return 'MultipleIdentities';
 }
 
-export function pairMessage(code: PairCode, { item, spec }: Registration, others: readonly Item[]): string {
-  const [subject, peers] = [describe(item), enumerate(others.map(describe))];
-  switch (code) {
-    case 'IdentityCollision':
-      return `${subject} gives another ID to exactly the containers of ${peers}. Select other containers, or remove one of the two.`;
-    case 'DuplicateHint':
-      return `${subject} shares workloads and the hint ${quote(spec.hint ?? '')} with ${peers}, so SPIRE's agent drops one of their IDs. Use another hint.`;
-    case 'MultipleIdentities':
-      return `${subject} gives a second ID to workloads of ${peers}, and which is the default varies by pod. Separate the selectors, or make the wider one a fallback.`;
-    case 'MaskedEntry':
-      return `${subject} makes the same entry as ${peers} for some pods, so the newer object's settings are ignored there. Merge them, or separate the selectors.`;
-  }
+/** An installer's fallback leaves out a few namespaces, so others meet it without lying within it. */
+function relateFallbacks(a: Registration, b: Registration): PairCode | undefined {
+  const [narrow, wide] = liesWithinNamespace(a, b) ? [a, b] : [b, a];
+  const meet =
+    liesWithinNamespace(narrow, wide) &&
+    !(isConfined(a.scope) && isConfined(b.scope)) &&
+    intersects(a.scope.namespaces, b.scope.namespaces);
+  const likenesses = meet ? [compareOn(a, b), compareOn(b, a)] : ['same'];
+  return likenesses.includes('same') || likenesses.includes('unknown') ? undefined : 'MultipleIdentities';
+}
+
+/** One controller has one trust domain. */
+function inTwoDomains(a: Registration, b: Registration): boolean {
+  const domains = [splitId(a.id).domain, splitId(b.id).domain];
+  return (
+    domains[0] !== domains[1] && domains.every((each) => isConstant(each) && each !== UNKNOWN_TRUST_DOMAIN)
+  );
+}
+
+const SETTINGS = new WeakMap<object, string>();
+
+function settingsOf({ spec }: Registration): string {
+  const known =
+    SETTINGS.get(spec) ??
+    settingsKey(
+      spec,
+      spec.dnsNameTemplates?.map((each) => canonical(each)),
+    );
+  SETTINGS.set(spec, known);
+  return known;
 }
 
 export function pairs(ours: Registration, inventory: Inventory): Problem[] {
-  const peers = new Map<PairCode, Item[]>();
-  for (const other of candidates(ours, inventory)) {
-    const code = relatePair(ours, other);
-    if (!code || (CODES[code].severity === 'warning' && other.item.allow.includes(code))) continue;
-    const named = peers.get(code) ?? [];
-    if (named.length <= MAX_NAMED) peers.set(code, [...named, other.item]);
-  }
-  return [...peers].map(([code, others]) => ({
-    code,
-    message: pairMessage(code, ours, others),
-    related: others.slice(0, MAX_NAMED),
-    field: code === 'DuplicateHint' ? ['spec', 'hint'] : undefined,
-  }));
+  const { policy } = inventory;
+  const found = [...candidates(ours, inventory)].flatMap((other): Pair[] => {
+    const code = relatePair(ours, other, policy);
+    return code
+      ? [{ code, other: other.item, isUnproven: !shareController(ours.spec, other.spec, policy) }]
+      : [];
+  });
+  return pairProblems(ours.item, ours.spec.hint, found);
 }
 
 /** Bindings inside a wide object only earn it a warning, so a sample will do. */
 const MAX_BINDINGS_INSIDE = 32;
 
-function* candidates({ item, terms }: Registration, inventory: Inventory): Generator<Registration> {
-  const { byScope } = inventory.registrations;
-  for (const other of new Set([...byScope.within(terms), ...byScope.containing(terms)])) {
+function* candidates({ item, spec, terms }: Registration, inventory: Inventory): Generator<Registration> {
+  const { registrations } = inventory;
+  const nested = (index: SetIndex<Registration> | undefined): Registration[] =>
+    index ? [...take(index.within(terms), MAX_COMPARED), ...take(index.containing(terms), MAX_COMPARED)] : [];
+  // Those with its hint can earn it a denial, so they are searched apart from the crowd.
+  for (const other of new Set([
+    ...nested(registrations.withHint(spec.hint)),
+    ...nested(registrations.byScope),
+    ...(spec.fallback ? take(registrations.fallbacks, MAX_COMPARED) : []),
+  ])) {
     if (other.item.name !== item.name) yield other;
   }
   const namespace = valuesOf(terms, NAMESPACE).find(isConstant);

@@ -21,7 +21,10 @@ export function format(out: Output, value: Value, verb: Verb, depth: number = 0)
   const unknown = (): void => out.write(new Unknown(`%${flags}${letter} of ${labelOf(value)}`));
   if (data instanceof Unknown) {
     const isPlain = type.kind === 'string' ? letter === 'v' || letter === 's' : letter === 'v';
-    return isPlain && !flags && !verb.width && verb.precision === undefined ? out.write(data) : unknown();
+    if (!isPlain || flags || verb.width || verb.precision !== undefined) return unknown();
+    if (type.kind !== 'map' && type.kind !== 'slice') return out.write(data);
+    // The brackets are certain, and no ID may hold them.
+    return [type.kind === 'map' ? 'map[' : '[', data, ']'].forEach((part) => out.write(part));
   }
   if (type.kind === 'nil') {
     return out.write('vT'.includes(letter) ? pad('<nil>', verb) : `%!${letter}(<nil>)`);

@@ -97,7 +97,7 @@ describe('serve --state', () => {
   it.each([
     [{ ...binding('llm', 'x'), spec: { poolRef: 'vllm' } }, 'spec.poolRef must be a map'],
     [{ ...binding('llm', 'x'), spec: undefined }, 'spec is required'],
-    [{ ...pool('llm', 'x'), spec: { selector: 5 } }, 'spec.selector must be a map'],
+    [{ ...pool('llm', 'vllm'), spec: { selector: 5 } }, 'spec.selector must be a map'],
     [clusterSpiffeId('x', { admin: 'yes' }), 'spec.admin must be true or false'],
   ])('denies a malformed object, naming the field: %#', async (object, complaint) => {
     expect((await verdict(object)).status.message).toContain(complaint);

@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { parseAllDocuments } from 'yaml';
 import { binding, bound, container, objective, pool, POOL_ONLY, variant } from '../../support/objects.js';
 import { succeed, svidgate } from '../../support/process.js';
+import { folderOf, yaml } from '../../support/repository.js';
 
 const ID = 'spiffe://example.org/ns/llm/objective/chat';
 const ARN = 'arn:aws:rolesanywhere:eu-west-1:111122223333:trust-anchor/0a1b2c3d-1111-2222-3333-444455556666';
@@ -210,4 +211,29 @@ it("renders and explains a variant with kleym's ID, selectors and name", async (
     pipe(['explain', 'llm/canary', '-', '--trust-domain=example.org', '-o', 'json'], objects),
   );
   expect(JSON.parse(explained)).toMatchObject({ spiffeID: id, selectors, findings: [] });
+});
+
+it.each([
+  ['a patch', 'patch.yaml', yaml({ ...binding('llm', 'chat'), $patch: 'delete' })],
+  [
+    'a Helm template',
+    'chart/templates/a.yaml',
+    yaml(binding('llm', 'NAME')).replace('NAME', '{{ .Values.name }}'),
+  ],
+])('prints nothing beside %s, unless it is excluded', async (_what, name, text) => {
+  const cwd = folderOf({ 'all.yaml': yaml(...ONE), 'chart/Chart.yaml': 'name: a\n', [name]: text });
+  const args = ['render', '.', '--trust-domain=example.org'];
+  expect(await svidgate(args, { cwd })).toMatchObject({
+    code: 2,
+    stdout: '',
+    stderr: expect.stringContaining('unpatched or incomplete'),
+  });
+  expect(await succeed(svidgate([...args, '--exclude', name], { cwd }))).toContain(ID);
+});
+
+it('explains no binding that is excluded', async () => {
+  const cwd = folderOf({ 'all.yaml': yaml(...ONE) });
+  const explain = async (glob) =>
+    (await svidgate(['explain', 'llm/chat', '.', '--exclude', glob], { cwd })).code;
+  expect([await explain('other.yaml'), await explain('all.yaml')]).toEqual([0, 2]);
 });

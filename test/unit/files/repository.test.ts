@@ -77,7 +77,7 @@ describe('what kubectl would refuse or lose', () => {
     ['spire.spiffe.io/v1alpha1', 'clusterspiffeid'],
     ['spire.spiffe.io/v1alpha1', 'ClusterStaticEntries'],
     ['spire.spiffe.io/v1alpha1', undefined],
-    ['spire.spiffe.io/v1', 'ClusterStaticEntry'],
+    ['spiffe.io/v1alpha1', 'ClusterStaticEntry'],
     ['spire.spife.io/v1alpha1', 'ClusterSPIFEID'],
     ['v1', 'ClusterFederatedTrustDomain'],
     ['kleym.sonda.io/v1alpha1', 'InferenceIdentityBinding'],
@@ -101,8 +101,8 @@ describe('what kubectl would refuse or lose', () => {
   });
 
   it.each([
-    ['in JSON', JSON.stringify(WEB, null, 2).replace('"spec": {', '"spec": {},\n"spec": {'), 8],
-    ['when the object that is left is not ours', `${yaml(WEB)}apiVersion: v1\nkind: ConfigMap`, 7],
+    ['in JSON', JSON.stringify(WEB, null, 2).replace('"spec": {', '"spec": {},\n"spec": {'), 11],
+    ['when the object that is left is not ours', `${yaml(WEB)}apiVersion: v1\nkind: ConfigMap`, 9],
   ])('includes a repeated key %s', async (_where, content, line) => {
     expect((await checkFiles({ 'a.yaml': content })).findings).toMatchObject([
       { code: 'DuplicateKey', line },

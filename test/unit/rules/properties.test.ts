@@ -1,7 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { check, explainBindings } from '../../../src/index.js';
-import { constraintsOf, implies, isUnsatisfiable, matches } from '../../../src/syntax/label-selector.js';
+import {
+  constraintsOf,
+  implies,
+  intersects,
+  isUnsatisfiable,
+  matches,
+} from '../../../src/syntax/label-selector.js';
 import { inventoryOf, item } from '../../support/items.js';
 import {
   binding,
@@ -192,6 +198,7 @@ describe('label selectors', () => {
       fc.property(selector, selector, (a, b) => {
         expect(everyPod.filter((pod) => matches(constraintsOf(a), pod))).toEqual(podsOf(a));
         expect(implies(constraintsOf(a), constraintsOf(b))).toBe(podsOf(a).every((pod) => selects(b, pod)));
+        expect(intersects(constraintsOf(a), constraintsOf(b))).toBe(podsOf(a).some((pod) => selects(b, pod)));
         expect(isUnsatisfiable(constraintsOf(a, b))).toBe(!podsOf(a).some((pod) => selects(b, pod)));
       }),
       { numRuns: 5000 },
@@ -205,9 +212,10 @@ describe('label selectors', () => {
         const findings = check(
           [a, b].map((podSelector, n) => clusterSpiffeId(`c${n}`, { podSelector, hint: 'h' })),
         );
-        expect(findings.map(({ code }) => code)).toEqual(
-          inside(a, b) || inside(b, a) ? ['DuplicateHint', 'DuplicateHint'] : [],
-        );
+        expect(findings.map(({ code }) => code).sort()).toEqual([
+          ...(inside(a, b) || inside(b, a) ? ['DuplicateHint', 'DuplicateHint'] : []),
+          ...[a, b].filter((each) => podsOf(each).length === 0).map(() => 'SelectsNothing'),
+        ]);
       }),
       { numRuns: 3000 },
     );

@@ -145,7 +145,7 @@ describe('svidgate/allow and --overlap', () => {
   const [wide, narrow] = [binding('llm', 'wide'), binding('llm', 'narrow', onPool('gpu'))];
 
   it('silence an overlap from either side, or soften it', () => {
-    expect(check([...stage, allowing('Other, IdentityOverlap', wide), narrow])).toEqual([]);
+    expect(check([...stage, allowing('MaskedEntry, IdentityOverlap', wide), narrow])).toEqual([]);
     expect(codes([...stage, wide, narrow], { overlap: 'warn' })).toEqual(['IdentityOverlap']);
   });
 

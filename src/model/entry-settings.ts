@@ -1,0 +1,45 @@
+import type { ClusterSpiffeIdSpec } from '../api/clusterspiffeid.js';
+import type { StaticEntrySpec } from '../api/static-entry.js';
+import { ttlSeconds } from '../syntax/entry.js';
+import { domainOf } from '../syntax/spiffe-id.js';
+
+/** What SPIRE's controller makes entries from. */
+export type EntrySpec = ClusterSpiffeIdSpec | StaticEntrySpec;
+
+/** What an entry has from its spec alone. TTLs are in seconds, and 0 is the server's default. */
+export interface Settings {
+  readonly hint: string;
+  readonly ttl: number;
+  readonly jwtTtl: number;
+  readonly federatesWith: readonly string[];
+  readonly admin: boolean;
+  readonly downstream: boolean;
+  readonly autoPopulateDNSNames: boolean;
+}
+
+export function isStatic(spec: EntrySpec): spec is StaticEntrySpec {
+  return !('spiffeIDTemplate' in spec);
+}
+
+export function ttlsOf(spec: EntrySpec): [x509: string | undefined, jwt: string | undefined] {
+  return isStatic(spec) ? [spec.x509SVIDTTL, spec.jwtSVIDTTL] : [spec.ttl, spec.jwtTtl];
+}
+
+export function readSettings(spec: EntrySpec): Settings {
+  const [ttl, jwtTtl] = ttlsOf(spec);
+  return {
+    hint: spec.hint ?? '',
+    ttl: ttlSeconds(ttl),
+    jwtTtl: ttlSeconds(jwtTtl),
+    federatesWith: [...new Set(spec.federatesWith?.map(domainOf))].sort(),
+    admin: spec.admin ?? false,
+    downstream: spec.downstream ?? false,
+    autoPopulateDNSNames: !isStatic(spec) && (spec.autoPopulateDNSNames ?? false),
+  };
+}
+
+/** Equal for two specs of which either entry can stand in for the other. */
+export function settingsKey(spec: EntrySpec, dnsNames: readonly string[] = []): string {
+  // The first DNS name becomes the common name, so their order counts.
+  return JSON.stringify([readSettings(spec), [...new Set(dnsNames)], isStatic(spec) && !!spec.storeSVID]);
+}
