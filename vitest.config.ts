@@ -1,12 +1,12 @@
 import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 
-function project(name: string, needsServers: boolean, groupOrder: number): TestProjectInlineConfiguration {
+function project(name: string, setups: string[], groupOrder: number): TestProjectInlineConfiguration {
   return {
     test: {
       name,
       include: [`test/${name}/**/*.test.ts`],
       setupFiles: ['test/support/clean-up.setup.ts'],
-      globalSetup: needsServers ? ['test/support/servers.setup.ts'] : [],
+      globalSetup: setups.map((setup) => `test/support/${setup}.setup.ts`),
       // Generous: these end a test that hangs, and measure nothing.
       testTimeout: 240_000,
       hookTimeout: 240_000,
@@ -21,12 +21,12 @@ export default defineConfig({
   test: {
     globalSetup: ['test/support/build.setup.ts'],
     projects: [
-      project('unit', false, 0),
-      project('cluster', true, 0),
-      project('spire', true, 2),
-      project('promtool', true, 3),
-      project('package', true, 4),
-      project('helm', false, 5),
+      project('unit', [], 0),
+      project('cluster', ['servers'], 0),
+      project('spire', ['servers'], 2),
+      project('promtool', ['servers'], 3),
+      project('package', ['servers'], 4),
+      project('helm', ['servers', 'helm'], 5),
     ],
   },
 });

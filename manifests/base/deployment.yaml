@@ -32,7 +32,7 @@ spec:
       containers:
         - name: svidgate
           # No image is published. Build the Dockerfile, and name yours in an overlay.
-          image: svidgate:0.1.0
+          image: svidgate:0.2.0
           args: [serve]
           env:
             - name: SVIDGATE_NAMESPACE

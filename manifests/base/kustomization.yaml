@@ -7,6 +7,7 @@ resources:
   - namespace.yaml
   - crd.yaml
   - rbac.yaml
+  - user-roles.yaml
   - admission-policies.yaml
   - flow-control.yaml
   - deployment.yaml

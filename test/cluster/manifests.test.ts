@@ -1,9 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
+import { VERSION } from '../../src/cli/version.js';
 import { SYSTEM } from '../support/cluster.js';
 import { MANIFESTS, withComponent } from '../support/manifests.js';
-import { succeed } from '../support/process.js';
+import { eventually, succeed } from '../support/process.js';
 import { describeCluster } from '../support/suite.js';
 
 const COMPONENTS = readdirSync(join(MANIFESTS, 'components'));
@@ -60,11 +61,33 @@ describeCluster('the manifests', { crds: [] }, (cluster) => {
   it('set what each variant promises', async () => {
     expect(env(await build('overlays/openshift'))).not.toHaveProperty('SVIDGATE_TRUST_DOMAIN');
     const example = await build('overlays/example');
-    expect(template(example).spec.containers[0].image).toBe('registry.example.com/platform/svidgate:0.1.0');
+    expect(template(example).spec.containers[0].image).toBe(
+      `registry.example.com/platform/svidgate:${VERSION}`,
+    );
     expect(env(example).SVIDGATE_CLUSTERSPIFFEID_CLASS_NAME).toBe('spire-server-spire');
     const warnOnly = await build('components/warn-only');
     expect(env(warnOnly).SVIDGATE_ENFORCEMENT).toBe('warn');
     expect(JSON.stringify(webhooks(warnOnly))).not.toContain('"Fail"');
+  });
+
+  it("add reading bindings to a namespace's roles, and writing them to none", async () => {
+    const roles = await cluster.api.list({ apiVersion: 'rbac.authorization.k8s.io/v1', kind: 'ClusterRole' });
+    const role = (name) => roles.find(({ metadata }) => metadata.name === name);
+    // No controller manager aggregates them here.
+    const verbsAddedTo = (name) => {
+      const [[label, value]] = Object.entries(role(name).aggregationRule.clusterRoleSelectors[0].matchLabels);
+      return roles
+        .filter(({ metadata }) => metadata.name.startsWith('svidgate') && metadata.labels[label] === value)
+        .flatMap(({ rules }) => rules.flatMap(({ verbs }) => verbs));
+    };
+    expect(['view', 'edit', 'admin'].map(verbsAddedTo)).toEqual([['get', 'list', 'watch'], [], []]);
+
+    await succeed(
+      cluster.kubectl('create rolebinding team -n default --clusterrole=svidgate-edit --user=dev'),
+    );
+    await eventually(() =>
+      succeed(cluster.kubectl('auth can-i create inferenceidentitybindings -n default --as=dev')),
+    );
   });
 
   it.each([

@@ -1,7 +1,7 @@
 import { beforeEach, expect, it } from 'vitest';
 import { blocks } from '../support/docs.js';
 import { outputs, settled } from '../support/inspect.js';
-import { binding, bound } from '../support/objects.js';
+import { binding, objective, protecting } from '../support/objects.js';
 import { ROOT, run, succeed } from '../support/process.js';
 import { describeCluster } from '../support/suite.js';
 
@@ -17,7 +17,7 @@ for (const heading of ['Uninstall', 'If svidgate was removed first']) {
     beforeEach(async () => {
       await (await cluster.install()).serve();
       ns = await cluster.namespace();
-      await cluster.api.store(...bound(ns, 'chat'));
+      await cluster.api.store(objective(ns, 'chat'), protecting(binding(ns, 'chat')));
       await settled(cluster.api, binding(ns, 'chat'));
     });
 
@@ -27,10 +27,10 @@ for (const heading of ['Uninstall', 'If svidgate was removed first']) {
         await succeed(cluster.kubectl('delete -f - --wait=false', CRD));
       }
       // With no controller manager here, a namespace never finishes deleting.
-      const script = blocks('docs/operations.md', heading, 'sh')[0].replace(
-        /delete -k \S+/,
-        '$& --wait=false',
-      );
+      const script = blocks('docs/operations.md', heading, 'sh')
+        .filter((block) => !block.startsWith('helm'))
+        .join('')
+        .replace(/delete -k \S+/, '$& --wait=false');
       await succeed(run('sh', ['-ec', script], { cwd: ROOT, env: cluster.env }));
       await succeed(cluster.kubectl(`wait --for=delete crd/${CRD.metadata.name} --timeout=60s`));
       expect(await outputs(cluster.api, ns)).toEqual([]);

@@ -12,6 +12,10 @@ const { spec: rules } = parse(
   readFileSync(join(ROOT, 'manifests/components/prometheus/alerts.yaml'), 'utf8'),
 );
 
+const QUERIES: string[] = JSON.parse(doc('manifests/components/grafana/svidgate.json')).panels.flatMap(
+  ({ targets }) => targets.map(({ expr }) => expr.replaceAll('$__rate_interval', '5m')),
+);
+
 // For each alert: its series, a history that must fire it, and one that must not. A step is one minute.
 const HISTORIES = {
   SvidgateDown: ['up{job="svidgate"}', '0x180', '1x180'],
@@ -21,6 +25,8 @@ const HISTORIES = {
   SvidgateReconcileErrors: ['svidgate_reconcile_errors_total', '0+1x180', '3x180'],
   SvidgateStoredCollision: ['svidgate_bindings{reason="IdentityCollision"}', '2x180', '0x180'],
   SvidgateCertificateExpiring: ['svidgate_certificate_expiry_timestamp_seconds', '86400x180', '3600+60x180'],
+  SvidgateUnreadableAPIVersion: ['svidgate_bindings{reason="UnreadableAPIVersion"}', '2x180', '0x180'],
+  SvidgateUntrustedReviews: ['svidgate_untrusted_reviews_total', '0+1x180', '3x180'],
 };
 
 describeCluster('promtool', {}, (cluster) => {
@@ -47,6 +53,33 @@ describeCluster('promtool', {}, (cluster) => {
       Array.from(doc('docs/reference.md').matchAll(/^\| `(svidgate_\w+)`/gm), ([, name]) => name).sort(),
     ).toEqual(exported);
     expect(exported).toEqual(expect.arrayContaining(JSON.stringify(rules).match(/svidgate_\w+/g)!));
+  });
+
+  it("accepts the dashboard's queries, which use every metric and only series and labels that exist", async () => {
+    const group = { name: 'dashboard', rules: QUERIES.map((expr, n) => ({ record: `query${n}`, expr })) };
+    const file = cluster.write('queries.yaml', JSON.stringify({ groups: [group] }));
+    expect(await run('promtool', ['check', 'rules', file])).toMatchObject({ code: 0 });
+    for (const query of QUERIES) {
+      const [series] = /svidgate_\w+/.exec(query) ?? [];
+      if (!series) continue;
+      const sample = metrics.split('\n').find((line) => line.split(/[ {]/)[0] === series);
+      expect(sample, query).toBeDefined();
+      const labels = query.match(/(?<=by \()[^)]+|\w+(?=!?=)/g) ?? [];
+      for (const label of labels.flatMap((each) => each.split(', '))) {
+        expect(sample, query).toContain(`${label}="`);
+      }
+    }
+    for (const [, name] of metrics.matchAll(/^# TYPE (\S+)/gm)) expect(QUERIES.join()).toContain(name);
+  });
+
+  it('finds an entry in the runbook for each alert, and no other', () => {
+    const entries = doc('docs/runbook.md').match(/(?<=^## ).*/gm)!;
+    expect(
+      rules.groups[0].rules.map(({ alert, annotations }) => [
+        alert,
+        annotations.runbook_url.split('/docs/')[1],
+      ]),
+    ).toEqual(entries.map((name) => [name, `runbook.md#${name.toLowerCase()}`]));
   });
 
   it('accepts the alert rules, and sees each fire when it should and only then', async () => {

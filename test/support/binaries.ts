@@ -2,9 +2,9 @@ import { spawnSync } from 'node:child_process';
 import { hash } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { CACHE, Process, ROOT } from './process.js';
+import { CACHE, Process, ROOT, run, succeed } from './process.js';
 
-// The real servers that tests run against. Each is a tool of a Go module under test/servers.
+// The real servers and tools that tests run against. Most are tools of Go modules under test/servers.
 
 export class NoServers extends Error {}
 
@@ -35,6 +35,22 @@ export function helmBinaries(): Promise<string> {
   return build('helm', [], { CGO_ENABLED: '0' });
 }
 
+/** A folder with actionlint. */
+export function actionlintBinaries(): Promise<string> {
+  return build('actionlint', [], { CGO_ENABLED: '0' });
+}
+
+/** A folder with pre-commit, from PyPI. */
+export async function preCommitBinaries(): Promise<string> {
+  const version = '4.7.0';
+  const folder = join(CACHE, `pre-commit-${version}`);
+  if (!existsSync(join(folder, 'bin/pre-commit'))) {
+    await succeed(run('python3', ['-m', 'venv', folder]));
+    await succeed(run(join(folder, 'bin/pip'), ['install', `pre-commit==${version}`]));
+  }
+  return join(folder, 'bin');
+}
+
 async function build(name: string, flags: string[], env: NodeJS.ProcessEnv): Promise<string> {
   const cwd = join(ROOT, 'test/servers', name);
   const folder = join(CACHE, `${name}-${hash('sha256', readFileSync(join(cwd, 'go.sum'))).slice(0, 16)}`);
@@ -43,7 +59,7 @@ async function build(name: string, flags: string[], env: NodeJS.ProcessEnv): Pro
     throw new NoServers(`the ${name} servers are not built, and Go is not installed to build them`);
   }
 
-  console.error(`Building the ${name} servers into ${folder}. This happens once, and takes about 7 minutes.`);
+  console.error(`Building the ${name} servers into ${folder}. This happens once, and takes up to 7 minutes.`);
   mkdirSync(CACHE, { recursive: true });
   const partial = mkdtempSync(`${folder}.partial-`);
   const go = new Process('go', ['build', '-v', ...flags, '-o', `${partial}/`, 'tool'], {

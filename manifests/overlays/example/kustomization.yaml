@@ -9,11 +9,12 @@ resources:
 #   - ../../components/beside-kleym
 #   - ../../components/cert-manager
 #   - ../../components/prometheus
+#   - ../../components/grafana
 #   - ../../components/network-policy
 images:
   - name: svidgate
     newName: registry.example.com/platform/svidgate # 1. where you pushed the image
-    newTag: 0.1.0
+    newTag: 0.2.0
 patches:
   - patch: |
       apiVersion: apps/v1
