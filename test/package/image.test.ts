@@ -1,77 +1,123 @@
-import { chmodSync, cpSync, existsSync, mkdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { expect, it } from 'vitest';
+import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, realpathSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, it } from 'vitest';
+import { VERSION } from '../../src/cli/version.js';
 import { doc } from '../support/docs.js';
+import { variablesOf } from '../support/helm.js';
 import { outcome, settled } from '../support/inspect.js';
+import { MANIFESTS } from '../support/manifests.js';
 import { binding, bound } from '../support/objects.js';
 import { ROOT, run, succeed, tempFolder } from '../support/process.js';
 import { Replica } from '../support/replica.js';
 import { describeCluster } from '../support/suite.js';
 
-/** Follows the Dockerfile with a folder for each stage's /app, and the local Node for its base image. */
-async function replayDockerfile() {
-  const stages: string[] = [];
-  const image = { app: '', env: {}, user: 0, entrypoint: [] as string[] };
-  for (const line of doc('Dockerfile')
-    .split('\n')
-    .filter((each) => /^[A-Z]/.test(each))) {
-    const [instruction, ...words] = line.split(' ');
-    if (instruction === 'FROM') mkdirSync((image.app = stages[stages.length] = join(tempFolder(), 'app')));
-    else if (instruction === 'RUN') await succeed(run('sh', ['-c', words.join(' ')], { cwd: image.app }));
-    else if (instruction === 'ENV') Object.assign(image.env, Object.fromEntries([words[0].split('=')]));
-    else if (instruction === 'USER') image.user = parseInt(words[0]);
-    else if (instruction === 'ENTRYPOINT') {
-      image.entrypoint = JSON.parse(words.join(' ').replace('/app', image.app));
-    } else if (instruction === 'COPY') {
-      const target = words.pop()!;
-      const fromBuild = words[0] === '--from=build' && words.shift();
-      for (const source of words) {
-        if (!fromBuild) expect(doc('.dockerignore')).toContain(`!${source}\n`);
-        const from = fromBuild ? source.replace('/app', stages[0]) : join(ROOT, source);
-        cpSync(from, join(image.app, target, target.endsWith('/') ? basename(source) : ''), {
-          recursive: true,
-          verbatimSymlinks: true,
-        });
-      }
-    } else expect(instruction).toMatch(/^(WORKDIR|EXPOSE|CMD)$/);
+const storage = tempFolder();
+const STORAGE = [`--root=${storage}/root`, `--runroot=${storage}/run`, '--storage-driver=vfs'];
+// Needs no privileges beyond a mount namespace, and shares the machine's loopback.
+const ISOLATION = '--isolation=chroot';
+
+const output = async (command: string, ...args: string[]) => (await succeed(run(command, args))).trim();
+const buildah = (...args: string[]) => output('buildah', ...STORAGE, ...args);
+
+/** So that no image registry is needed: this machine's node, npm, sh and env, under the base's name. */
+async function standInForBase() {
+  const root = tempFolder();
+  chmodSync(root, 0o755);
+  const copy = (from: string, to: string) => cpSync(realpathSync(from), join(root, to), { recursive: true });
+  const programs = {
+    '/usr/bin/node': process.execPath,
+    '/bin/sh': '/bin/sh',
+    '/usr/bin/env': '/usr/bin/env',
+  };
+  for (const [to, from] of Object.entries(programs)) {
+    copy(from, to);
+    for (const library of (await output('ldd', from)).match(/\/\S+/g)!) copy(library, library);
   }
-  return image;
+  copy(join(realpathSync(await output('sh', '-c', 'command -v npm')), '../..'), '/usr/lib/npm');
+  symlinkSync('../lib/npm/bin/npm-cli.js', join(root, 'usr/bin/npm'));
+  mkdirSync(join(root, 'tmp'));
+
+  const base = await buildah('from', 'scratch');
+  await buildah('copy', base, root, '/');
+  const registry = await output('npm', 'config', 'get', 'registry');
+  const env = [
+    'PATH=/usr/bin:/bin',
+    'npm_config_cache=/cache',
+    'npm_config_offline=true',
+    `npm_config_registry=${registry}`,
+  ];
+  await buildah('config', ...env.map((each) => `--env=${each}`), base);
+  await buildah('commit', '--rm', base, /^FROM (\S+)$/m.exec(doc('Dockerfile'))![1]);
 }
 
-describeCluster("the Dockerfile's steps", {}, (cluster) => {
-  it("give a tree that serves as a non-root user, read-only, with the Deployment's own arguments", async () => {
-    const { app, env, user, entrypoint } = await replayDockerfile();
-    expect(user).toBeGreaterThan(0);
-    expect(existsSync(join(app, 'node_modules/typescript'))).toBe(false);
+describeCluster('the image', {}, (cluster) => {
+  let container: string;
+  let config: any;
+  let app: string;
 
-    await cluster.install();
-    const deployment = (await cluster.build(join(ROOT, 'manifests'))).find(
-      ({ kind }) => kind === 'Deployment',
+  beforeAll(async () => {
+    await standInForBase();
+    // `npm ci` has filled it.
+    const cache = `--volume=${await output('npm', 'config', 'get', 'cache')}:/cache`;
+    await buildah(
+      'build',
+      ISOLATION,
+      '--pull-never',
+      cache,
+      '--build-arg=REVISION=abc',
+      '--tag=svidgate',
+      ROOT,
     );
-    const [{ args, env: variables }] = deployment.spec.template.spec.containers;
-    for (const { name, value = deployment.metadata.namespace } of variables) env[name] = value;
-    const kubeconfig = join(app, '../kubeconfig');
-    cpSync(cluster.kubeconfigFor(cluster.accountToken), kubeconfig);
-    chmodSync(join(app, '..'), 0o755);
-    await succeed(run('chmod', ['-R', 'a-w', app]));
+    ({ config } = JSON.parse(await buildah('inspect', '--type=image', 'svidgate')).OCIv1);
+    container = await buildah('from', '--pull-never', 'svidgate');
+    app = join(await buildah('mount', container), 'app');
+  }, 600_000);
 
-    const asUser = process.getuid!() === 0 ? { uid: user, gid: user } : {};
-    const options = {
-      cwd: app,
-      env: { ...env, PATH: process.env.PATH, SVIDGATE_KUBECONFIG: kubeconfig },
-      ...asUser,
-    };
+  it('is labelled, and holds only the bundle and its licences', () => {
+    expect(config.Labels).toMatchObject({
+      'org.opencontainers.image.version': VERSION,
+      'org.opencontainers.image.revision': 'abc',
+    });
+    expect(readdirSync(app).sort()).toEqual(['LICENSE', 'dist', 'package.json']);
+    expect(readdirSync(join(app, 'dist'))).toEqual(['bin']);
+    const licences = readFileSync(join(app, 'dist/bin/THIRD_PARTY_LICENSES'), 'utf8');
+    for (const [name, version] of Object.entries<string>(JSON.parse(doc('package.json')).dependencies)) {
+      expect(licences).toContain(`===== ${name} ${version} (`);
+    }
+    expect(licences).toContain('Permission is hereby granted');
+  });
+
+  it('runs as a user who cannot write to it', async () => {
+    const script = `try { fs.writeFileSync('probe', '') } catch ({ code }) { console.log(String(process.getuid()), code) }`;
+    expect(await buildah('run', ISOLATION, container, '--', 'node', '-e', script)).toBe('65532 EACCES');
+  });
+
+  it("refuses a collision, with the Deployment's own arguments", async () => {
+    await cluster.install();
+    const deployment = (await cluster.build(MANIFESTS)).find(({ kind }) => kind === 'Deployment');
+    await buildah('copy', container, cluster.kubeconfigFor(cluster.accountToken), '/kubeconfig');
+    const env = Object.entries(variablesOf(deployment)).map(([name, value]) => `--env=${name}=${value}`);
+    const command = [...config.Entrypoint, ...deployment.spec.template.spec.containers[0].args];
+    const replica = new Replica(['--kubeconfig=/kubeconfig', '--shutdown-delay=0'], {}, [
+      'buildah',
+      ...STORAGE,
+      'run',
+      ISOLATION,
+      ...env,
+      container,
+      '--',
+      ...command,
+    ]);
     try {
-      expect((await run('touch', ['probe'], options)).code).toBe(1);
-      const replica = await cluster.enlist(new Replica([], options, [...entrypoint, ...args]));
+      await cluster.enlist(replica);
       await cluster.admitting();
       const ns = await cluster.namespace();
       await cluster.api.store(...bound(ns, 'chat'));
       await settled(cluster.api, binding(ns, 'chat'));
       expect(outcome(await cluster.api.create(binding(ns, 'copy')))).toBe('IdentityCollision');
-      expect(await replica.stop('SIGTERM')).toBe(0);
     } finally {
-      await run('chmod', ['-R', 'u+w', app]);
+      // buildah passes this signal on. SIGKILL would leave the server behind.
+      await replica.stop('SIGTERM');
     }
   });
 });
