@@ -29,7 +29,7 @@ describeCluster("someone else's release, with a pool, an objective and a binding
       'Chart.yaml': { apiVersion: 'v2', name: 'models', version: '1.0.0' },
       'templates/all.yaml': yaml(pool(ns, 'vllm'), objective(ns, 'chat'), settings(), one),
     });
-    return inRelease('upgrade', '--install', 'models', chart, '--wait');
+    return inRelease('upgrade', '--install', 'models', chart, '--wait', '--timeout=60s');
   }
 
   async function isLeftAlone(name: string) {
@@ -55,7 +55,7 @@ describeCluster("someone else's release, with a pool, an objective and a binding
       'TargetPoolNotFound',
     ]);
     await isLeftAlone('chat');
-    console.log('UNINSTALL', printed(await inRelease('uninstall', 'models')));
+    await succeed(inRelease('uninstall', 'models'));
     await gone(cluster.api, named('chat'));
     expect(await outputs(cluster.api, ns)).toEqual([]);
   });
@@ -74,6 +74,8 @@ describeCluster("someone else's release, with a pool, an objective and a binding
     await isLeftAlone('talk');
     expect(printed(await inRelease('rollback', 'models'))).toEqual([1, 'IdentityCollision']);
     await isLeftAlone('talk');
+    // After the refused rollback, Helm would never delete `talk`. This puts it back in the release.
+    await succeed(release(named('talk')));
     await succeed(release(replacing('talk', named('chat'))));
     await isLeftAlone('chat');
   });
