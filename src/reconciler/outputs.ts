@@ -44,7 +44,10 @@ export function issue(
   const lasting = predecessors.find((other) => isLasting(other, inventory));
   const obstacle =
     lasting ?? stale.find(({ deleting }) => deleting) ?? predecessors.find((other) => !mayCoexist(other));
-  if (!obstacle) return { steps: [...revoke(stale), write] };
+  // In a handover, which side waits depends on who has an output.
+  if (!obstacle) {
+    return { steps: identity.binding.replaces ? [write, ...revoke(stale)] : [...revoke(stale), write] };
+  }
 
   const failure = { reason: 'WaitingForCleanup', message: waitingMessage(obstacle, Boolean(lasting)) };
   if (lasting) return { steps: [], failure: { ...failure, keepsOutputs: true } };

@@ -83,7 +83,13 @@ it.each(PAGES)('the links of %s lead somewhere', (page) => {
       anchor &&
       !doc(target)
         .match(/^#+ .*/gm)!
-        .some((heading) => heading.replace(/^#+ |[^\w -]/g, '').toLowerCase().replaceAll(' ', '-') === anchor)
+        .some(
+          (heading) =>
+            heading
+              .replace(/^#+ |[^\w -]/g, '')
+              .toLowerCase()
+              .replaceAll(' ', '-') === anchor,
+        )
     );
   });
   expect(broken.map(([link]) => link)).toEqual([]);

@@ -8,16 +8,30 @@ const steady = (text: string) => text.replace(/"time":"[^"]*"|"duration":[\d.]+/
 
 it("the tutorial's commands print what it says", async () => {
   const [cwd, bin] = [tempFolder(), tempFolder()];
-  for (const folder of ['docs', 'examples']) cpSync(join(ROOT, folder), join(cwd, folder), { recursive: true });
+  for (const folder of ['docs', 'examples']) {
+    cpSync(join(ROOT, folder), join(cwd, folder), { recursive: true });
+  }
   // In place of its first command, which installs into the user's own npm.
   symlinkSync(MAIN, join(bin, 'svidgate'));
-  const [install, ...steps] = doc('docs/tutorial.md').matchAll(/^```sh\n([^]*?)^```\n(?:\n```text\n([^]*?)^```)?/gm);
+  const [install, ...steps] = doc('docs/tutorial.md').matchAll(
+    /^```sh\n([^]*?)^```\n(?:\n```text\n([^]*?)^```)?/gm,
+  );
   expect(install[1]).toBe('npm ci && npm link\n');
 
   const [port, healthPort] = [String(await freePort()), String(await freePort())];
-  const script = steps.map(([, commands]) => commands.replace('9443', port).replace('8081', healthPort)).join('echo ====\n');
-  const env = { PATH: bin + delimiter + process.env.PATH, SVIDGATE_PORT: port, SVIDGATE_HEALTH_PORT: healthPort };
-  const { code, stdout, stderr } = await run('sh', ['-ec', `trap 'kill $! 2>/dev/null || :' EXIT\n${script}`], { cwd, env });
+  const script = steps
+    .map(([, commands]) => commands.replace('9443', port).replace('8081', healthPort))
+    .join('echo ====\n');
+  const env = {
+    PATH: bin + delimiter + process.env.PATH,
+    SVIDGATE_PORT: port,
+    SVIDGATE_HEALTH_PORT: healthPort,
+  };
+  const { code, stdout, stderr } = await run(
+    'sh',
+    ['-ec', `trap 'kill $! 2>/dev/null || :' EXIT\n${script}`],
+    { cwd, env },
+  );
   expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
   expect(steady(stdout).split('====\n')).toEqual(steps.map(([, , output = '']) => steady(output)));
 });

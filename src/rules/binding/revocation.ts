@@ -6,7 +6,7 @@ import { Inventory } from '../../inventory/inventory.js';
 import { Issuance } from '../../inventory/issuance.js';
 import { take } from '../../inventory/multimap.js';
 import { competes } from '../../model/binding/identity.js';
-import type { Binding, Item } from '../../model/objects.js';
+import { readyCondition, type Binding, type Item } from '../../model/objects.js';
 import { describe, type Problem } from '../../model/problem.js';
 import { MAX_NAMED, quote } from '../../text/quote.js';
 
@@ -51,8 +51,13 @@ export function holdersAmong(keys: Iterable<string>, issuance: Issuance, invento
   if (inventory.served(CLUSTER_SPIFFE_IDS) === false) return [];
   return [...keys].flatMap((key) => {
     const identity = issuance.identity(key);
-    const spiffeId = identity && issuance.idOf(identity);
-    return spiffeId ? [{ binding: identity.binding, spiffeId }] : [];
+    if (!identity) return [];
+    const { binding } = identity;
+    const isHeldBack = readyCondition(binding)?.reason === 'WaitingForCleanup';
+    const spiffeId = isHeldBack
+      ? inventory.outputsOf(binding)[0]?.spec?.spiffeIDTemplate
+      : issuance.idOf(identity);
+    return spiffeId ? [{ binding, spiffeId }] : [];
   });
 }
 
