@@ -18,17 +18,20 @@ const SOURCES = [
   ['the last commit, by git URL', async () => `git+${pathToFileURL(ROOT).href}`],
 ] as const;
 
-it.each(SOURCES)('installs globally from %s with no warning', async (_source, locate) => {
-  const prefix = tempFolder();
-  const args = ['install', '--global', '--engine-strict', `--prefix=${prefix}`, await locate(prefix)];
-  const { code, stderr } = await run('npm', args, { cwd: prefix });
-  // Recent releases of npm remark on any package from git that has to be built.
-  expect(stderr.replaceAll(/^npm (warn install-scripts|notice).*\n/gm, '')).toBe('');
-  expect(code).toBe(0);
-  expect(await succeed(run(join(prefix, 'bin/svidgate'), ['check', join(ROOT, 'examples')]))).toContain(
-    '0 errors',
-  );
-});
+it.each(SOURCES)(
+  'installs globally from %s, with no warning of engines or files',
+  async (_source, locate) => {
+    const prefix = tempFolder();
+    const args = ['install', '--global', '--engine-strict', `--prefix=${prefix}`, await locate(prefix)];
+    const { code, stderr } = await run('npm', args, { cwd: prefix });
+    // npm 11.19 remarks on the `prepare` script, which an install from git needs.
+    expect(stderr.replaceAll(/^npm (warn install-scripts|notice).*\n/gm, '')).toBe('');
+    expect(code).toBe(0);
+    expect(await succeed(run(join(prefix, 'bin/svidgate'), ['check', join(ROOT, 'examples')]))).toContain(
+      '0 errors',
+    );
+  },
+);
 
 it.each(SOURCES)('works when installed from %s in an empty folder', async (_source, locate) => {
   const cwd = tempFolder();
