@@ -1,4 +1,4 @@
-# Pools and objectives are refused too while svidgate cannot judge them, so no collision is ever stored.
+# Pools and objectives are refused too while svidgate cannot judge them. Deletes still pass.
 apiVersion: kustomize.config.k8s.io/v1alpha1
 kind: Component
 patches:
