@@ -37,21 +37,21 @@ const selecting = (templates: string[]): object => ({
 const LOOP = '{{ range 999 }}{{ range 999 }}{{ range 999 }}{{ end }}{{ end }}{{ end }}';
 
 const WITHIN: Record<string, (name: string) => any> = {
-  'a ClusterSPIFFEID with 400 NotIn expressions': (name) =>
-    clusterSpiffeId(name, expressions(400, 'NotIn', 1)),
-  'a ClusterSPIFFEID with two lists of 1,000 values': (name) =>
-    clusterSpiffeId(name, expressions(2, 'In', 1000)),
-  'a ClusterSPIFFEID with 2,000 labels': (name) =>
-    clusterSpiffeId(name, { podSelector: { matchLabels: labels(2000) } }),
-  'a ClusterSPIFFEID with 2,000 selectors': (name) =>
-    clusterSpiffeId(name, { workloadSelectorTemplates: times(2000, (n) => `k8s:pod-image:i${n}`) }),
-  'a ClusterSPIFFEID with 100 looping templates': (name) =>
-    clusterSpiffeId(name, { dnsNameTemplates: times(100, (n) => `n${n}${LOOP}`) }),
-  'a ClusterSPIFFEID with 2,000 long DNS names': (name) =>
-    clusterSpiffeId(name, { dnsNameTemplates: times(2000, (n) => `n${n}${'.a'.repeat(55)}`) }),
-  'a ClusterStaticEntry with 2,000 selectors': (name) =>
-    staticEntry(name, { selectors: times(2000, (n) => `k8s:pod-image:i${n}`) }),
-  'a binding with 1,500 selectors': (name) => binding(NS, name, selecting(times(1500, (n) => `a:${n}`))),
+  'a ClusterSPIFFEID with 200 NotIn expressions': (name) =>
+    clusterSpiffeId(name, expressions(200, 'NotIn', 1)),
+  'a ClusterSPIFFEID with two lists of 500 values': (name) =>
+    clusterSpiffeId(name, expressions(2, 'In', 500)),
+  'a ClusterSPIFFEID with 1,000 labels': (name) =>
+    clusterSpiffeId(name, { podSelector: { matchLabels: labels(1000) } }),
+  'a ClusterSPIFFEID with 1,000 selectors': (name) =>
+    clusterSpiffeId(name, { workloadSelectorTemplates: times(1000, (n) => `k8s:pod-image:i${n}`) }),
+  'a ClusterSPIFFEID with 50 looping templates': (name) =>
+    clusterSpiffeId(name, { dnsNameTemplates: times(50, (n) => `n${n}${LOOP}`) }),
+  'a ClusterSPIFFEID with 1,000 long DNS names': (name) =>
+    clusterSpiffeId(name, { dnsNameTemplates: times(1000, (n) => `n${n}${'.a'.repeat(55)}`) }),
+  'a ClusterStaticEntry with 1,000 selectors': (name) =>
+    staticEntry(name, { selectors: times(1000, (n) => `k8s:pod-image:i${n}`) }),
+  'a binding with 500 selectors': (name) => binding(NS, name, selecting(times(500, (n) => `a:${n}`))),
   'a binding with 180 looping templates': (name) =>
     binding(NS, name, selecting(times(180, (n) => `a:${n}${LOOP}`))),
 };

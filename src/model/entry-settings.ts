@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { ClusterSpiffeIdSpec } from '../api/clusterspiffeid.js';
 import type { StaticEntrySpec } from '../api/static-entry.js';
 import { ttlSeconds } from '../syntax/entry.js';
@@ -38,8 +39,24 @@ export function readSettings(spec: EntrySpec): Settings {
   };
 }
 
-/** Equal for two specs of which either entry can stand in for the other. */
-export function settingsKey(spec: EntrySpec, dnsNames: readonly string[] = []): string {
+const KEYS = new WeakMap<EntrySpec, string>();
+
+/** Whether an entry of either spec can stand in for the other's. */
+export function hasSameSettings(a: EntrySpec, b: EntrySpec): boolean {
+  return settingsKey(a) === settingsKey(b);
+}
+
+function settingsKey(spec: EntrySpec): string {
+  const known = KEYS.get(spec);
+  if (known) return known;
   // The first DNS name becomes the common name, so their order counts.
-  return JSON.stringify([readSettings(spec), [...new Set(dnsNames)], isStatic(spec) && !!spec.storeSVID]);
+  const dnsNames = isStatic(spec)
+    ? spec.dnsNames
+    : spec.dnsNameTemplates?.map((each) => each.replace(/\s/g, ''));
+  const key = hash(
+    'sha256',
+    JSON.stringify([readSettings(spec), [...new Set(dnsNames)], isStatic(spec) && !!spec.storeSVID]),
+  );
+  KEYS.set(spec, key);
+  return key;
 }

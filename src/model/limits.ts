@@ -12,17 +12,23 @@ interface Limit {
   bytes: number;
 }
 
-const USUAL: Limit = { values: 2048, bytes: 256 * KIB };
+const USUAL: Limit = { values: 1024, bytes: 256 * KIB };
 
-/** These travel through the ledger, which has room for little more. A pool is rendered once for each binding. */
+/**
+ * These travel through the ledger, which has room for little more. A pool is rendered once for each binding.
+ * The ClusterSPIFFEID of the largest binding on the largest pool must be within the usual limit.
+ */
 const LIMITS: Record<string, Limit> = {
-  InferenceIdentityBinding: { ...USUAL, bytes: 16 * KIB },
+  InferenceIdentityBinding: { values: 512, bytes: 16 * KIB },
   InferencePool: { values: 128, bytes: 16 * KIB },
   InferenceObjective: { values: 128, bytes: 16 * KIB },
 };
 
 /** Each character of a template buys it some steps of execution. */
-const MAX_TEMPLATE_BYTES = 8 * KIB;
+const MAX_TEMPLATE_BYTES = 4 * KIB;
+
+/** For finalizers and a status. */
+const MAX_OTHER_VALUES = 4096;
 
 /** Nothing when the fields that we read of a spec, and the finalizers, are within the limits. */
 export function excessIn(kind: string, spec: unknown, finalizers: unknown): Violation[] | undefined {
@@ -31,7 +37,7 @@ export function excessIn(kind: string, spec: unknown, finalizers: unknown): Viol
     { path, expected: `${complaint}. Make it smaller` },
   ];
   if (!isWithinLimits(finalizers)) {
-    return exceeds(['metadata', 'finalizers'], `has more than ${USUAL.values} values`);
+    return exceeds(['metadata', 'finalizers'], `has more than ${MAX_OTHER_VALUES} values`);
   }
   if (!isWithinLimits(spec, values)) {
     return exceeds(['spec'], `has more than ${values} values, or ${MAX_DEPTH} levels`);
@@ -41,19 +47,25 @@ export function excessIn(kind: string, spec: unknown, finalizers: unknown): Viol
   }
   const hasTooMuchToRun = kind === 'ClusterSPIFFEID' && templateBytes(spec) > MAX_TEMPLATE_BYTES;
   return hasTooMuchToRun
-    ? exceeds(['spec'], `has more than ${MAX_TEMPLATE_BYTES / KIB} KiB of templates with actions`)
+    ? exceeds(
+        ['spec'],
+        `has more than ${MAX_TEMPLATE_BYTES / KIB} KiB in its ID and other templates with actions`,
+      )
     : undefined;
 }
 
 function templateBytes(spec: unknown): number {
-  const texts = isRecord(spec)
-    ? [spec.spiffeIDTemplate, spec.dnsNameTemplates, spec.workloadSelectorTemplates].flat()
-    : [];
-  return Buffer.byteLength(texts.filter((text) => typeof text === 'string' && text.includes('{{')).join(''));
+  if (!isRecord(spec)) return 0;
+  const others = [spec.dnsNameTemplates, spec.workloadSelectorTemplates].flat();
+  const texts = [
+    spec.spiffeIDTemplate,
+    ...others.filter((text) => typeof text === 'string' && text.includes('{{')),
+  ];
+  return Buffer.byteLength(texts.filter((text) => typeof text === 'string').join(''));
 }
 
 /** It stops at the limit, however much lies beyond. */
-export function isWithinLimits(root: unknown, values: number = USUAL.values): boolean {
+export function isWithinLimits(root: unknown, values: number = MAX_OTHER_VALUES): boolean {
   let left = values;
   function visit(value: unknown, depth: number): boolean {
     if (--left < 0 || depth > MAX_DEPTH) return false;

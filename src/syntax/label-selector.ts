@@ -72,7 +72,7 @@ export function intersects(a: Constraints, b: Constraints): boolean {
     const theirs = b.get(key) ?? ANYTHING;
     const values = ours.only ?? theirs.only;
     if (!values || (ours.absent && theirs.absent)) continue;
-    if (![...values].some((value) => accepts(ours, value) && accepts(theirs, value))) return false;
+    if (every(values, (value) => !accepts(ours, value) || !accepts(theirs, value))) return false;
   }
   return !isUnsatisfiable(b);
 }
@@ -82,8 +82,8 @@ export function implies(narrow: Constraints, wide: Constraints): boolean {
   for (const [key, required] of wide) {
     const { absent, only, except } = narrow.get(key) ?? ANYTHING;
     const valuesFit = only
-      ? [...only].every((value) => accepts(required, value))
-      : !required.only && [...required.except].every((value) => except.has(value));
+      ? every(only, (value) => accepts(required, value))
+      : !required.only && every(required.except, (value) => except.has(value));
     if (!valuesFit || (absent && !required.absent)) return isUnsatisfiable(narrow);
   }
   return true;
@@ -93,4 +93,9 @@ export function implies(narrow: Constraints, wide: Constraints): boolean {
 export function valuesFor(constraints: Constraints, key: string): readonly string[] | undefined {
   const { absent, only } = constraints.get(key) ?? ANYTHING;
   return absent ? undefined : only && [...only];
+}
+
+function every(values: Iterable<string>, passes: (value: string) => boolean): boolean {
+  for (const value of values) if (!passes(value)) return false;
+  return true;
 }

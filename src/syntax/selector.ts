@@ -34,10 +34,13 @@ export function valuesOf(selectors: readonly string[], prefix: string): string[]
   return selectors.filter((each) => each.startsWith(prefix)).map((each) => each.slice(prefix.length));
 }
 
+const SETS = new WeakMap<readonly string[], Set<string>>();
+
 export function includesAll(terms: readonly string[], wanted: readonly string[]): boolean {
   if (wanted.length > terms.length) return false;
   // Real sets have a handful of terms, for which building a Set costs more than it saves.
   if (wanted.length <= 16) return wanted.every((term) => terms.includes(term));
-  const all = new Set(terms);
+  const all = SETS.get(terms) ?? new Set(terms);
+  SETS.set(terms, all);
   return wanted.every((term) => all.has(term));
 }

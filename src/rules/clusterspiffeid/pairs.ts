@@ -3,7 +3,7 @@ import { take } from '../../inventory/multimap.js';
 import type { SetIndex } from '../../inventory/set-index.js';
 import type { Selecting } from '../../model/binding/identity.js';
 import { mayShareController, shareController } from '../../model/clusterspiffeid/classes.js';
-import { canonical, isConstant } from '../../model/clusterspiffeid/pattern.js';
+import { isConstant } from '../../model/clusterspiffeid/pattern.js';
 import {
   compareOn,
   liesWithin,
@@ -12,7 +12,7 @@ import {
   type Registration,
 } from '../../model/clusterspiffeid/registration.js';
 import { isConfined } from '../../model/clusterspiffeid/scope.js';
-import { settingsKey } from '../../model/entry-settings.js';
+import { hasSameSettings } from '../../model/entry-settings.js';
 import type { Policy } from '../../model/policy.js';
 import type { Problem } from '../../model/problem.js';
 import { intersects } from '../../syntax/label-selector.js';
@@ -34,7 +34,7 @@ export function relatePair(ours: Registration, other: Registration, policy: Poli
   const sharesHint = Boolean(ours.spec.hint) && ours.spec.hint === other.spec.hint;
   if (likeness === 'unknown') return undefined;
   if (likeness === 'same') {
-    if (settingsOf(ours) === settingsOf(other)) return undefined;
+    if (hasSameSettings(ours.spec, other.spec)) return undefined;
     const sameSelectors =
       ours.selectors.length === other.selectors.length && includesAll(ours.selectors, other.selectors);
     if (sameSelectors) return 'MaskedEntry';
@@ -64,19 +64,6 @@ function inTwoDomains(a: Registration, b: Registration): boolean {
   return (
     domains[0] !== domains[1] && domains.every((each) => isConstant(each) && each !== UNKNOWN_TRUST_DOMAIN)
   );
-}
-
-const SETTINGS = new WeakMap<object, string>();
-
-function settingsOf({ spec }: Registration): string {
-  const known =
-    SETTINGS.get(spec) ??
-    settingsKey(
-      spec,
-      spec.dnsNameTemplates?.map((each) => canonical(each)),
-    );
-  SETTINGS.set(spec, known);
-  return known;
 }
 
 export function pairs(ours: Registration, inventory: Inventory): Problem[] {

@@ -4,7 +4,7 @@ import { describe, type Problem } from '../../model/problem.js';
 import { enumerate, MAX_NAMED, quote } from '../../text/quote.js';
 
 /** How many objects one search compares, so that many alike cost no more each than a few. The manual says so. */
-export const MAX_COMPARED = 128;
+export const MAX_COMPARED = 64;
 
 export type PairCode =
   'IdentityCollision' | 'DuplicateHint' | 'MultipleIdentities' | 'MaskedEntry' | 'DroppedEntry';

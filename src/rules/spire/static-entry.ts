@@ -3,15 +3,15 @@ import type { Inventory } from '../../inventory/inventory.js';
 import { take } from '../../inventory/multimap.js';
 import { workloadKey } from '../../inventory/registration-index.js';
 import { shareController } from '../../model/clusterspiffeid/classes.js';
-import { settingsKey } from '../../model/entry-settings.js';
+import { hasSameSettings } from '../../model/entry-settings.js';
 import type { StaticEntry } from '../../model/objects.js';
 import type { Problem } from '../../model/problem.js';
 import { dnsNameDefect, firstRepeat, selectorDefect } from '../../syntax/entry.js';
 import { idDefect, parentIdDefect, splitId } from '../../syntax/spiffe-id.js';
 import { quote } from '../../text/quote.js';
-import { MAX_COMPARED, pairProblems, type Pair } from './pair-problems.js';
 import { badDnsName, badSelector, refused } from './entry.js';
 import { badId, foreignDomain, impersonates } from './issued-id.js';
+import { MAX_COMPARED, pairProblems, type Pair } from './pair-problems.js';
 import { unmatchable } from './unmatchable.js';
 
 // The rules about a ClusterStaticEntry, whose fields are no templates.
@@ -82,8 +82,7 @@ export function staticPairs({ item, spec }: Static, { registrations, policy }: I
     if (spec.spiffeID !== theirs.spiffeID) {
       return hint && hint === theirs.hint ? [{ code: 'DuplicateHint', other }] : [];
     }
-    const isAlike = settingsKey(spec, spec.dnsNames) === settingsKey(theirs, theirs.dnsNames);
-    return isAlike ? [] : [{ code: 'MaskedEntry', other }];
+    return hasSameSettings(spec, theirs) ? [] : [{ code: 'MaskedEntry', other }];
   });
   return pairProblems(item, spec.hint, pairs);
 }

@@ -297,3 +297,21 @@ it('a malformed pool or objective is judged only when a binding uses it', () => 
     expect(write([binding('llm', 'x')])).toMatchObject([{ code: 'InvalidSpec' }]);
   }
 });
+
+it('the output of the largest binding on the largest pool is within the limits', () => {
+  const labels = Object.fromEntries(Array.from({ length: 124 }, (_, n) => [`k${n}`, 'v']));
+  const workloadSelectorTemplates = Array.from({ length: 500 }, (_, n) => `a:${n}`);
+  const inventory = withOutputs(
+    inventoryOf([pool('llm', 'vllm', labels), ...bound('llm', 'a', { workloadSelectorTemplates })]),
+  );
+  expect([...inventory.items(CLUSTER_SPIFFE_IDS).values()]).toMatchObject([{ violations: [] }]);
+});
+
+it.each([
+  [{ dnsNameTemplates: Array(1024).fill('a') }, 'more than 1024 values'],
+  [{ dnsNameTemplates: Array(300).fill('{{ .PodMeta.Name }}') }, 'more than 4 KiB'],
+])('a ClusterSPIFFEID past a limit is told which: %#', (spec, limit) => {
+  expect(check([web(spec)])).toMatchObject([
+    { code: 'InvalidSpec', message: expect.stringContaining(limit) },
+  ]);
+});
