@@ -12,7 +12,7 @@ export interface Problem {
   readonly related?: readonly Item[];
   /** The offending field, from the object's root. */
   readonly field?: Path;
-  /** The object's other fields that it depends on. A variable in one of them leaves it unproven. */
+  /** The object's other fields that it depends on. A variable or a patch in one of them leaves it unproven. */
   readonly restsOn?: readonly Path[];
 }
 

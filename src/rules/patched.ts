@@ -26,9 +26,9 @@ export function besidePatches(finding: Finding, patchesOn: (item: Item) => reado
     patchesOn(item)
       .filter(({ kind = item.kind, name = item.name }) => kind === item.kind && name === item.name)
       .map(({ field }) => field);
-  const { object, related, field: own } = finding;
+  const { object, related, field: own, restsOn = [] } = finding;
   const covers = (field: Patch['field']): boolean =>
-    field.every((step, at) => step === own?.[at] || own?.length === at);
+    [own, ...restsOn].some((path) => field.every((step, at) => step === path?.[at] || path?.length === at));
   if (fieldsOf(object).some(covers)) return [];
 
   const maySettle = ([section, name = '']: Patch['field']): boolean =>

@@ -26,7 +26,12 @@ export function unconfinedIdentity({ item, id, scope }: Registration): Problem[]
   const isFixed = !/\{\{(?!Cluster(?:Name|Domain)\}\})/.test(id);
   if (!isFixed || scope.isEmpty || isConfined(scope)) return [];
   const complaint = `is a fixed ID, which whoever can create a matching pod, in any namespace, gets. ${CONFINE}`;
-  return [fieldProblem('UnconfinedIdentity', item, ID_FIELD, complaint)];
+  return [
+    {
+      ...fieldProblem('UnconfinedIdentity', item, ID_FIELD, complaint),
+      restsOn: [['spec', 'namespaceSelector']],
+    },
+  ];
 }
 
 const PROBE = '\0/\0';

@@ -6,6 +6,7 @@ import { Inventory } from '../../inventory/inventory.js';
 import { Issuance } from '../../inventory/issuance.js';
 import { isRendered, type Identity } from '../../model/binding/identity.js';
 import { bindingKeyOf, outputSpec } from '../../model/binding/output.js';
+import { isConstant } from '../../model/clusterspiffeid/pattern.js';
 import { compareOn, liesWithin, register, registrationOf } from '../../model/clusterspiffeid/registration.js';
 import type { ClusterSpiffeId, Item } from '../../model/objects.js';
 import { describe, type Problem } from '../../model/problem.js';
@@ -77,6 +78,7 @@ export function copiedLabels(item: Item, inventory: Inventory): Problem[] {
   if (!expected) return [];
   const { admin, downstream, dnsNameTemplates = [] } = item.spec;
   const isAlike =
+    isConstant(registration.id) &&
     !admin &&
     !downstream &&
     dnsNameTemplates.length === 0 &&

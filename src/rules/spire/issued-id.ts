@@ -1,10 +1,12 @@
 import type { Path } from '../../api/schema.js';
 import type { Inventory } from '../../inventory/inventory.js';
 import type { Identity } from '../../model/binding/identity.js';
-import { mayShareController } from '../../model/clusterspiffeid/classes.js';
+import { mayShareController, shareController } from '../../model/clusterspiffeid/classes.js';
+import { isConstant, UNREAD } from '../../model/clusterspiffeid/pattern.js';
 import { handles } from '../../model/controller.js';
 import type { Item, SpireItem } from '../../model/objects.js';
 import { describe, fieldProblem, type Problem } from '../../model/problem.js';
+import { splitId } from '../../syntax/spiffe-id.js';
 import { quote } from '../../text/quote.js';
 
 // What an ID must not be, whichever kind issues it.
@@ -26,12 +28,12 @@ export function foreignDomain(
   const { className = '' } = item.spec ?? {};
   const trustDomain = policy.trustDomain ?? controller?.trustDomain;
   if (!trustDomain || domain === trustDomain) return [];
-  const isOurs = controller ? handles(controller, className) : className === (policy.className ?? '');
+  const isOurs = className === (policy.className ?? '') || (controller && handles(controller, className));
   const isOnlyClass =
     !controller && !policy.className && !registrations.withClass((each) => each !== className, item);
   if (!isOurs && !isOnlyClass) return [];
   const problem = badId(item, field, written, `is outside the trust domain ${quote(trustDomain)}`);
-  const severity = isOurs && policy.trustDomain ? 'error' : 'warning';
+  const severity = isOurs && policy.trustDomain && domain !== controller?.trustDomain ? 'error' : 'warning';
   return [{ ...problem, severity }];
 }
 
@@ -44,10 +46,14 @@ export function impersonates(
 ): Problem[] {
   const spec: { className?: string } = item.spec ?? {};
   if (!owner?.spiffeId || !mayShareController(spec, policy)) return [];
-  // Whichever controller issues the ID does the harm, so only one that is known to ignore the object lessens it.
-  const isIgnored = !mayShareController(spec, policy, policy) && !spec.className;
+  // A spelled-out ID does its harm in whichever controller takes the object. Any other needs ours.
+  const isSpelled =
+    item.kind !== 'ClusterSPIFFEID' ||
+    isConstant(splitId(item.spec?.spiffeIDTemplate ?? '').domain || UNREAD);
+  const isIgnored = !spec.className && !mayShareController(spec, policy, policy);
+  const isProven = shareController(spec, policy, policy) || (isSpelled && !isIgnored);
   const problem = impersonationProblem(item, owner.binding, owner.spiffeId);
-  return [{ ...problem, severity: isIgnored ? 'warning' : 'error', related: [owner.binding], field }];
+  return [{ ...problem, severity: isProven ? 'error' : 'warning', related: [owner.binding], field }];
 }
 
 export function impersonationProblem(issuer: Item, binding: Item, id: string): Problem {

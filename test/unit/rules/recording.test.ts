@@ -27,3 +27,12 @@ it('denies no object that really registered an entry', () => {
   expect(handled.filter(registered).length).toBeGreaterThan(50);
   expect(handled.filter((each) => registered(each) && each.isDenied)).toEqual([]);
 });
+
+it('denies each that failed for all of its pods, unless that depends on a bundle or on the pod', () => {
+  const failed = handled.filter(
+    (each) => each.podEntryRenderFailures + each.entryFailures >= each.podsSelected,
+  );
+  const depends = ({ spec }) => spec.federatesWith || spec.spiffeIDTemplate.includes('index .PodMeta');
+  expect(failed.length).toBeGreaterThan(50);
+  expect(failed.filter((each) => !each.isDenied && !depends(each))).toEqual([]);
+});

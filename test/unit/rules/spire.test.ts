@@ -204,6 +204,16 @@ describe("the controller's configuration", () => {
     expect(codes(pair, controller({ className: 'main' }))).toBe('');
   });
 
+  it('is needed to deny a templated ID in another class than ours', () => {
+    const copy = (domain) =>
+      web({ className: 'east', spiffeIDTemplate: `spiffe://${domain}/ns/llm/objective/chat` });
+    expect(codes([...chat, copy('{{ .TrustDomain }}')])).toBe('IdentityImpersonation');
+    expect(
+      codes([...chat, copy('{{ .TrustDomain }}')], controller({ className: 'east', watchClassless: true })),
+    ).toBe('!IdentityImpersonation');
+    expect(codes([...chat, copy('example.org')])).toBe('!IdentityImpersonation');
+  });
+
   it('hides namespaces from its own objects and from bindings', () => {
     const inSystem = (spec) => [web({ ...named('In', 'my-kube-system'), ...spec })];
     expect(codes(inSystem({}))).toBe('');
