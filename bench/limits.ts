@@ -60,7 +60,7 @@ const BEYOND: Record<string, () => any> = {
     clusterSpiffeId('x', expressions(30_000, 'NotIn', 1)),
   'a ClusterSPIFFEID with 2,000 looping templates': () =>
     clusterSpiffeId('x', { dnsNameTemplates: times(2000, (n) => `n${n}${LOOP}`) }),
-  'a pool with 10,000 labels': () => pool(NS, 'p0', labels(10_000)),
+  'a pool with 10,000 labels': () => pool(NS, 'p1', labels(10_000)),
 };
 
 export async function* limits(): AsyncGenerator<Row> {
@@ -73,6 +73,8 @@ export async function* limits(): AsyncGenerator<Row> {
   const objects = [
     ...Object.entries(WITHIN).map(([what, make]) => [what, make('new')]),
     ['a pool with 120 labels and 100 bindings', pool(NS, 'p1', labels(120))],
+    // Each binding is rendered again, so this grows with their number.
+    ['a pool with 20 of the largest bindings', pool(NS, 'p0', labels(2))],
     ...Object.entries(BEYOND).map(([what, make]) => [what, make()]),
   ];
   for (const [what, object] of objects) {

@@ -99,7 +99,7 @@ describeCluster('a cluster that is shared', {}, (cluster) => {
     }));
     const huge = clusterSpiffeId('huge', { podSelector: { matchExpressions } });
     expect((await cluster.api.create(huge)).message).toContain(
-      'InvalidSpec: ClusterSPIFFEID "huge": spec has more than 4096 values',
+      'InvalidSpec: ClusterSPIFFEID "huge": spec has more than 1024 values',
     );
     await cluster.removeReplicas();
     await cluster.api.store(huge);
