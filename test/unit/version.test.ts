@@ -8,6 +8,7 @@ it.each([
   ['manifests/chart/Chart.yaml', /^(?:version|appVersion): (.*)/gm],
   ['manifests/base/deployment.yaml', /image: svidgate:(.*)/g],
   ['manifests/overlays/example/kustomization.yaml', /newTag: (.*)/g],
+  ['README.md', /svidgate:(\d\S+)/g],
   ['docs/install.md', /svidgate:(\d\S+)/g],
   ['docs/ci.md', /(?:svidgate@|\.git#|rev: )v(\S+)/g],
 ])("%s names the package's version", (file, pattern) => {
