@@ -11,7 +11,7 @@ export interface Group {
 const COLOURS = ['#1f6feb', '#79b0f7', '#afb8c1'];
 const [WIDTH, LEFT, TOP, BAR, GAP] = [720, 140, 70, 20, 18];
 
-/** The README's bar chart of verdicts a second. */
+/** The bar chart of `docs/performance.md`. */
 export function drawChart(series: string[], groups: Group[]): void {
   const scale = (WIDTH - LEFT - 70) / Math.max(...groups.flatMap(({ values }) => values));
   const step = series.length * BAR + GAP;
