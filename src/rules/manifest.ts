@@ -2,13 +2,13 @@ import { CODES, isCode } from '../api/codes.js';
 import { ALLOW_ANNOTATION } from '../api/names.js';
 import type { KubeObject } from '../api/object.js';
 import { OBJECTIVES, POOLS } from '../api/resources.js';
+import type { Path } from '../api/schema.js';
 import { readItem, resourceOf, type Item } from '../model/objects.js';
 import { fieldProblem, type Problem } from '../model/problem.js';
 import { isDnsLabel, isDnsSubdomain } from '../syntax/names.js';
 import { quote } from '../text/quote.js';
 import { suggest } from '../text/suggest.js';
 import { unknownFields } from './unknown-fields.js';
-import type { Unknowns } from './variables.js';
 
 /** An object that no API server has seen yet. */
 export interface Manifest {
@@ -16,6 +16,13 @@ export interface Manifest {
   /** What the API server would refuse before calling us. */
   readonly problems: readonly Problem[];
   readonly unknowns?: Unknowns;
+}
+
+/** Where variables stand in a manifest. */
+interface Unknowns {
+  readonly fields: readonly Path[];
+  /** How each stand-in was written. */
+  readonly spellings: ReadonlyMap<string, string>;
 }
 
 /** Nothing for an object of another kind. */

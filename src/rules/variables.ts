@@ -7,13 +7,6 @@ import { readManifest, type Manifest } from './manifest.js';
 // envsubst, Flux or kustomize fill in `${VAR}`, `$VAR` and `$(VAR)` later. Each variable is judged as a word of
 // its own that is valid in any name, and `unproven.ts` then takes back the findings that depend on that word.
 
-/** What is not known of a manifest. */
-export interface Unknowns {
-  readonly fields: readonly Path[];
-  /** How each stand-in was written. */
-  readonly spellings: ReadonlyMap<string, string>;
-}
-
 /** An action is matched to be passed over: `$name` in it is a variable of Go's. */
 const VARIABLE = /\{\{[^]*?(?:\}\}|$)|\$\{([A-Za-z_]\w*)[^${}]*\}|\$\(([A-Za-z_]\w*)\)|\$([A-Za-z_]\w*)/g;
 export const STAND_IN = /var[\da-f]{6}x/g;
