@@ -10,8 +10,8 @@ import { followReferences, podLabelsOf, poolMismatch, type Lookup, type Targets 
 import { safetySelectors } from './safety.js';
 import { finalSelectors, select, selectVariant, VARIANT_SELECTOR, type Selection } from './selection.js';
 import { normalise, type Report } from './spelling.js';
-import { defaultPath, renderId } from './spiffe-id.js';
-import type { TemplateData } from './templates.js';
+import { defaultPath, isConfinedForAnyPool, renderId } from './spiffe-id.js';
+import { computesWithPool, type TemplateData } from './templates.js';
 
 /** A binding, rendered as far as it can be. */
 export interface Identity extends Targets {
@@ -78,10 +78,13 @@ function render(binding: Binding, spec: BindingSpec, lookup: Lookup, policy: Pol
     ContainerDiscriminatorValue: container?.value ?? '',
     TrustDomain: policy.trustDomain ?? UNKNOWN_TRUST_DOMAIN,
   };
-  const safety = safetySelectors(spec, data, report);
+  const reportOnTemplate = pool ? report : whateverThePool(report, spec, data, policy);
+  const safety = safetySelectors(spec, data, reportOnTemplate);
   const [serviceAccount] = valuesOf(safety ?? [], SERVICE_ACCOUNT);
-  const id = renderId(spec, data, defaultPath(spec, data, serviceAccount, variant), policy, report);
-  const spiffeId = !pool && id?.includes(UNKNOWN_POOL) ? undefined : id;
+  const id = renderId(spec, data, defaultPath(spec, data, serviceAccount, variant), policy, reportOnTemplate);
+  const awaitsPool =
+    !pool && (id?.includes(UNKNOWN_POOL) || computesWithPool(spec.spiffeIDTemplate ?? '', data));
+  const spiffeId = awaitsPool ? undefined : id;
   const own = safety && variant ? [...safety, VARIANT_SELECTOR + variant] : safety;
   const selectors = own && podLabels && finalSelectors(own, podLabels, container);
 
@@ -107,6 +110,19 @@ function render(binding: Binding, spec: BindingSpec, lookup: Lookup, policy: Pol
     selection,
     problems,
     complete,
+  };
+}
+
+/** Drops what is only wrong with a value that a template computes from the stand-in. */
+function whateverThePool(report: Report, spec: BindingSpec, data: TemplateData, policy: Policy): Report {
+  return (code, field, complaint) => {
+    const isId = field[0] === 'spiffeIDTemplate';
+    const template =
+      (isId ? spec.spiffeIDTemplate : spec.workloadSelectorTemplates?.[Number(field[1])]) ?? '';
+    // Only admission holds an ID to its prefix, so one that might leave it cannot wait for the pool.
+    const canWait =
+      computesWithPool(template, data) && (!isId || isConfinedForAnyPool(template, data, policy));
+    return canWait ? undefined : report(code, field, complaint);
   };
 }
 

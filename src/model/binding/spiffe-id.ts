@@ -4,7 +4,7 @@ import { Unknown } from '../../syntax/template/value.js';
 import { quote } from '../../text/quote.js';
 import type { Policy } from '../policy.js';
 import type { Report } from './spelling.js';
-import { renderParts, renderTemplate, type TemplateData } from './templates.js';
+import { ANY_POOL, renderParts, renderTemplate, type TemplateData } from './templates.js';
 
 const DEFAULT_ID_PREFIX = '/ns/{{ .Namespace }}/';
 const FIELD = ['spiffeIDTemplate'];
@@ -50,15 +50,20 @@ export function renderId(
   if (defect) return report('InvalidSPIFFEID', FIELD, `yields ${quote(id)}, which ${defect}. Correct it.`);
 
   const prefix = policy.spiffeIdPrefix ?? DEFAULT_ID_PREFIX;
-  // An inherited pool name changes with the objective, so it must not be what keeps the ID inside.
   const isConfined =
     isInside(splitId(id).path, pathOf(prefix, data)) &&
-    (spec.poolRef || isInside(pathForAnyPool(template, data, '!'), pathForAnyPool(prefix, data, '*')));
+    (spec.poolRef || isConfinedForAnyPool(template, data, policy));
   if (!isConfined) {
     const outside = `is not confined to ${quote(pathOf(prefix, data))}, so it could be another tenant's`;
     report('ForeignSPIFFEID', FIELD, `yields ${quote(id)}, which ${outside}. Keep it under that path.`);
   }
   return id;
+}
+
+/** An inherited pool name changes with the objective, so it must not be what keeps the ID inside. */
+export function isConfinedForAnyPool(template: string, data: TemplateData, policy: Policy): boolean {
+  const prefix = policy.spiffeIdPrefix ?? DEFAULT_ID_PREFIX;
+  return isInside(pathForAnyPool(template, data, '!'), pathForAnyPool(prefix, data, '*'));
 }
 
 function bindingIdDefect(id: string, { trustDomain }: Policy): string | undefined {
@@ -69,8 +74,6 @@ function pathOf(template: string, data: TemplateData): string {
   const { text } = renderTemplate(template, data);
   return text === undefined ? '?' : splitId(text).path;
 }
-
-const ANY_POOL = new Unknown('PoolName', true);
 
 /**
  * The start of the path that holds whatever the pool is called, with "?" for its name. Where a template computes

@@ -3,7 +3,7 @@ import { declareStructs } from '../../syntax/template/declare.js';
 import { execute, type Executed } from '../../syntax/template/execute.js';
 import { parseTemplate, type Parsed } from '../../syntax/template/parser.js';
 import { plainPath } from '../../syntax/template/plain.js';
-import { read, type Unknown } from '../../syntax/template/value.js';
+import { read, Unknown } from '../../syntax/template/value.js';
 import { quote } from '../../text/quote.js';
 import { suggest } from '../../text/suggest.js';
 
@@ -62,6 +62,15 @@ export function renderTemplate(source: string, data: TemplateData): TemplateResu
 export function renderParts(source: string, data: Record<keyof TemplateData, string | Unknown>): Executed {
   const { template, fault } = parse(source);
   return template ? execute(template, read(DATA, data)) : { fault };
+}
+
+export const ANY_POOL = new Unknown('PoolName', true);
+
+/** Whether a template does more with the pool's name than print it. */
+export function computesWithPool(source: string, data: TemplateData): boolean {
+  if (!source.includes('PoolName') || REPEATS.test(source)) return false;
+  const { parts = [] } = renderParts(source, { ...data, PoolName: ANY_POOL });
+  return parts.some((part) => typeof part !== 'string' && part !== ANY_POOL);
 }
 
 /** Stored bindings may rely on what 0.1.0 allowed beyond Go. */

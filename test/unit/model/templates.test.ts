@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { check, explainBindings } from '../../../src/index.js';
-import { bound, clusterSpiffeId, pool } from '../../support/objects.js';
+import { binding, bound, clusterSpiffeId, pool } from '../../support/objects.js';
 
 const explain = (spec) =>
   explainBindings([pool('llm', 'vllm'), ...bound('llm', 'chat', spec)], { trustDomain: 'example.org' })[0];
@@ -102,4 +102,28 @@ it.each([
   });
   const findings = check([pool('llm', 'vllm'), ...objects], { trustDomain: 'example.org', spiffeIdPrefix });
   expect(findings.map(({ code }) => code)).toEqual(isConfined ? [] : ['ForeignSPIFFEID']);
+});
+
+const ID = 'spiffe://example.org/ns/llm';
+
+it.each([
+  [{ spiffeIDTemplate: `${ID}/{{ slice .PoolName 0 20 }}` }, []],
+  [{ spiffeIDTemplate: `${ID}/{{ if eq .PoolName "vllm" }}a{{ end }}` }, []],
+  [{ workloadSelectorTemplates: ['k8s:ns:llm', 'k8s:sa:{{ slice .PoolName 0 20 }}'] }, []],
+  [{ spiffeIDTemplate: `${ID}/{{ .PoolName }}/` }, ['InvalidSPIFFEID']],
+  [{ spiffeIDTemplate: `${ID}/{{ slice .PoolName 0 2 }}/{{ .Pool }}` }, ['SPIFFEIDRenderFailed']],
+  [{ spiffeIDTemplate: `${ID}{{ slice .PoolName 0 2 }}/a` }, ['ForeignSPIFFEID']],
+  [{ spiffeIDTemplate: `${ID}-other/{{ slice .PoolName 0 20 }}` }, ['SPIFFEIDRenderFailed']],
+])('refuses in %j only what is wrong for any pool, while the objective is missing', (spec, codes) => {
+  const orphan = binding('llm', 'chat', { poolRef: undefined, ...spec });
+  const errors = check([orphan], { trustDomain: 'example.org' }).filter(
+    ({ severity }) => severity === 'error',
+  );
+  expect(errors.map(({ code }) => code)).toEqual(codes);
+});
+
+it('shows no ID that was computed from the name of a pool that is not known yet', () => {
+  const spiffeIDTemplate = `${ID}/{{ slice .PoolName 0 2 }}`;
+  const orphan = binding('llm', 'chat', { poolRef: undefined, spiffeIDTemplate });
+  expect(explainBindings([orphan], { trustDomain: 'example.org' })[0].spiffeID).toBeFalsy();
 });
