@@ -4,7 +4,7 @@ import { Unknown } from '../../syntax/template/value.js';
 import { quote } from '../../text/quote.js';
 import type { Policy } from '../policy.js';
 import type { Report } from './spelling.js';
-import { ANY_POOL, renderParts, renderTemplate, type TemplateData } from './templates.js';
+import { ANY_POOL, isComputed, renderParts, renderTemplate, type TemplateData } from './templates.js';
 
 const DEFAULT_ID_PREFIX = '/ns/{{ .Namespace }}/';
 const FIELD = ['spiffeIDTemplate'];
@@ -49,7 +49,7 @@ export function renderId(
   const defect = bindingIdDefect(id, policy);
   if (defect) return report('InvalidSPIFFEID', FIELD, `yields ${quote(id)}, which ${defect}. Correct it.`);
 
-  const prefix = policy.spiffeIdPrefix ?? DEFAULT_ID_PREFIX;
+  const prefix = prefixOf(policy);
   const isConfined =
     isInside(splitId(id).path, pathOf(prefix, data)) &&
     (spec.poolRef || isConfinedForAnyPool(template, data, policy));
@@ -62,8 +62,11 @@ export function renderId(
 
 /** An inherited pool name changes with the objective, so it must not be what keeps the ID inside. */
 export function isConfinedForAnyPool(template: string, data: TemplateData, policy: Policy): boolean {
-  const prefix = policy.spiffeIdPrefix ?? DEFAULT_ID_PREFIX;
-  return isInside(pathForAnyPool(template, data, '!'), pathForAnyPool(prefix, data, '*'));
+  return isInside(pathForAnyPool(template, data, '!'), pathForAnyPool(prefixOf(policy), data, '*'));
+}
+
+function prefixOf({ spiffeIdPrefix }: Policy): string {
+  return spiffeIdPrefix ?? DEFAULT_ID_PREFIX;
 }
 
 function bindingIdDefect(id: string, { trustDomain }: Policy): string | undefined {
@@ -82,7 +85,7 @@ function pathOf(template: string, data: TemplateData): string {
 function pathForAnyPool(template: string, data: TemplateData, ending: string): string {
   let text = '';
   for (const part of renderParts(template, { ...data, PoolName: ANY_POOL }).parts ?? [new Unknown('')]) {
-    if (typeof part !== 'string' && part !== ANY_POOL) return splitId(text.trimStart()).path + ending;
+    if (isComputed(part)) return splitId(text.trimStart()).path + ending;
     text += typeof part === 'string' ? part : '?';
   }
   return splitId(text.trim()).path;

@@ -66,11 +66,16 @@ export function renderParts(source: string, data: Record<keyof TemplateData, str
 
 export const ANY_POOL = new Unknown('PoolName', true);
 
+/** Neither plain text nor the pool's name as it is. */
+export function isComputed(part: string | Unknown): boolean {
+  return typeof part !== 'string' && part !== ANY_POOL;
+}
+
 /** Whether a template does more with the pool's name than print it. */
 export function computesWithPool(source: string, data: TemplateData): boolean {
   if (!source.includes('PoolName') || REPEATS.test(source)) return false;
   const { parts = [] } = renderParts(source, { ...data, PoolName: ANY_POOL });
-  return parts.some((part) => typeof part !== 'string' && part !== ANY_POOL);
+  return parts.some(isComputed);
 }
 
 /** Stored bindings may rely on what 0.1.0 allowed beyond Go. */

@@ -75,8 +75,8 @@ export function staticImpersonation({ item, spec }: Static, inventory: Inventory
 export function staticPairs({ item, spec }: Static, { registrations, policy }: Inventory): Problem[] {
   // A child of the server names agents, which know nothing of hints.
   const hint = splitId(spec.parentID).path === '/spire/server' ? undefined : spec.hint;
-  const twins = take(registrations.staticEntries.get(workloadKey(spec)), MAX_COMPARED);
-  const pairs = twins.flatMap((other): Pair[] => {
+  const others = take(registrations.staticEntries.get(workloadKey(spec)), MAX_COMPARED);
+  const pairs = others.flatMap((other): Pair[] => {
     const theirs = other.spec;
     if (!theirs || other.name === item.name || !shareController(spec, theirs, policy)) return [];
     if (spec.spiffeID !== theirs.spiffeID) {
