@@ -234,9 +234,9 @@ describeCluster(
           )
         ).status;
       };
-      expect([await statusFor(API_SERVER), await statusFor('spiffe://example.org/someone-else')]).toEqual([
-        200, 403,
-      ]);
+      // These come from the new CA, and --client-ca is polled apart from the files that were awaited above.
+      expect(await eventually(() => statusFor(API_SERVER))).toBe(200);
+      expect(await statusFor('spiffe://example.org/someone-else')).toBe(403);
     });
   },
 );
