@@ -91,9 +91,12 @@ describeCluster('admission, through kubectl', { auditPolicy }, (cluster) => {
   it('accepts PoolOnly, another container and a re-apply, with no warning and no drift', async () => {
     const objects = [
       binding(ns, 'pool', POOL_ONLY),
-      ...bound(ns, 'code', container('sidecar')),
+      binding(ns, 'code', container('sidecar')),
       binding(ns, 'chat'),
     ];
+    // A warning is not confirmed live, so the cache has to show the objective first.
+    await cluster.api.store(objective(ns, 'code'));
+    await eventually(async () => (await cluster.api.create(objects[1], '?dryRun=All')).warnings === '');
     expect(await apply(...objects)).toMatchObject({ code: 0, stderr: '' });
     for (const name of ['pool', 'code', 'chat']) await settled(cluster.api, binding(ns, name));
     expect(await cluster.kubectl('diff -f -', ...objects)).toMatchObject({ code: 0, stdout: '' });
@@ -166,6 +169,7 @@ describeCluster('admission, through kubectl', { auditPolicy }, (cluster) => {
   });
 
   it('answers AlreadyExists to a create of a name that exists, and reserves nothing for it', async () => {
+    await settled(cluster.api, binding(ns, 'chat'));
     const again = await cluster.api.create(binding(ns, 'chat', container('sidecar')));
     expect(again).toMatchObject({ status: 409, body: { reason: 'AlreadyExists' } });
     expect(outcome(await cluster.api.create(binding(ns, 'code', container('sidecar'))))).toBe('stored');

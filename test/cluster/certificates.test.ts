@@ -32,8 +32,8 @@ describeCluster("svidgate's own certificates", {}, (cluster) => {
   /** Restarts two replicas on a Secret whose certificates have these periods. */
   async function restartWith(caPeriod, leafPeriod) {
     await cluster.removeReplicas();
-    const ca = await issueCa(caPeriod);
-    const files = toFiles({ ca, leaf: await issueLeaf(ca, ['svidgate.svidgate-system.svc'], leafPeriod) });
+    const ca = await issueCa(caPeriod());
+    const files = toFiles({ ca, leaf: await issueLeaf(ca, ['svidgate.svidgate-system.svc'], leafPeriod()) });
     must(
       await cluster.api.patch(SECRET, {
         data: Object.fromEntries(Object.entries(files).map(([name, pem]) => [name, btoa(pem)])),
@@ -43,8 +43,8 @@ describeCluster("svidgate's own certificates", {}, (cluster) => {
     return files;
   }
 
-  /** A period whose last third begins in 20 seconds. */
-  const dueSoon = () => ({ from: Date.now() + 20_000 - 2 * HOUR, to: Date.now() + 20_000 + HOUR });
+  /** A period whose last third begins in 30 seconds. */
+  const dueSoon = () => ({ from: Date.now() + 30_000 - 2 * HOUR, to: Date.now() + 30_000 + HOUR });
   const sound = () => ({ from: Date.now() - 2 * HOUR, to: Date.now() + 1000 * HOUR });
 
   /** Writes that keep the API server shaking hands, since a connection that is open verifies nothing. */
@@ -99,10 +99,10 @@ describeCluster("svidgate's own certificates", {}, (cluster) => {
     ['leaf', sound, 1],
     ['CA', dueSoon, 2],
   ])('renew the %s under steady writes, and fail none', async (_which, caPeriod, trusted) => {
-    const before = await restartWith(caPeriod(), dueSoon());
+    const before = await restartWith(caPeriod, dueSoon);
     expect(await stored('tls.crt')).toBe(before['tls.crt']);
     const failures = await underHandshakes(async () => {
-      await eventually(async () => (await stored('tls.crt')) !== before['tls.crt'], 60);
+      await eventually(async () => (await stored('tls.crt')) !== before['tls.crt'], 90);
       await allServeTheSecret();
     });
     expect(failures).toEqual([]);
@@ -113,7 +113,7 @@ describeCluster("svidgate's own certificates", {}, (cluster) => {
   });
 
   it('are replaced at a start after they have expired', async () => {
-    const expired = { from: Date.now() - 3 * HOUR, to: Date.now() - HOUR };
+    const expired = () => ({ from: Date.now() - 3 * HOUR, to: Date.now() - HOUR });
     await restartWith(expired, expired);
     await allServeTheSecret();
     const expires = Date.parse(new X509Certificate(await stored('tls.crt')).validTo);

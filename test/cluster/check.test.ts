@@ -9,6 +9,9 @@ import { binding, bound, container, namespace, onPool, pool } from '../support/o
 import { eventually, succeed, svidgate } from '../support/process.js';
 import { describeCluster } from '../support/suite.js';
 
+const rbacOf = (heading) =>
+  parseAllDocuments(blocks('docs/ci.md', heading, 'yaml')[0]).map((each) => each.toJS());
+
 describeCluster('check, beside a cluster', {}, (cluster) => {
   async function check(args: string[], ...objects) {
     const input = objects.map((each) => JSON.stringify(each)).join('\n');
@@ -21,7 +24,7 @@ describeCluster('check, beside a cluster', {}, (cluster) => {
 
   beforeAll(async () => {
     await (await cluster.install()).serve(1, ['--no-reconcile']);
-    await cluster.api.store(namespace('llm'));
+    await cluster.api.store(namespace('llm'), namespace('ci'), ...rbacOf('Against the live cluster'));
   });
 
   it.each(cases('llm'))("gives the webhook's verdict on $name", async ({ stored, write }) => {
@@ -67,10 +70,6 @@ describeCluster('check, beside a cluster', {}, (cluster) => {
   it("lays files over the cluster, and audits it, with the manual's read-only role", async () => {
     const ns = await cluster.namespace();
     await cluster.api.store(pool(ns, 'other'), ...bound(ns, 'chat'), ...bound(ns, 'code', onPool('other')));
-    const rbac = parseAllDocuments(blocks('docs/ci.md', 'Against the live cluster', 'yaml')[0]).map((each) =>
-      each.toJS(),
-    );
-    await cluster.api.store(namespace('ci'), ...rbac);
     const as = [
       '--cluster',
       `--kubeconfig=${cluster.kubeconfigFor(await cluster.token('ci', 'svidgate-check'))}`,
@@ -104,10 +103,7 @@ describeCluster('check, beside a cluster', {}, (cluster) => {
   });
 
   it("needs no more for a server-side dry run than the manual's role", async () => {
-    const rbac = parseAllDocuments(blocks('docs/ci.md', 'Server-side dry run', 'yaml')[0]).map((each) =>
-      each.toJS(),
-    );
-    await cluster.api.store(...rbac, pool('llm', 'vllm'), ...bound('llm', 'chat'));
+    await cluster.api.store(...rbacOf('Server-side dry run'), pool('llm', 'vllm'), ...bound('llm', 'chat'));
     const token = await cluster.token('ci', 'svidgate-check');
     const dryRun = `--kubeconfig=${cluster.kubeconfigFor(token)} apply --dry-run=server -f -`;
     await succeed(cluster.kubectl(dryRun, binding('llm', 'chat', container('moved'))));

@@ -4,6 +4,7 @@ import { must } from '../support/api.js';
 import type { FaultProxy } from '../support/fault-proxy.js';
 import { bindingNames, outcome } from '../support/inspect.js';
 import { binding, container, labelled, onPool, pool } from '../support/objects.js';
+import { expectOneStored } from '../support/one-stored.js';
 import { eventually, svidgate, tempFolder } from '../support/process.js';
 import type { Replica } from '../support/replica.js';
 import { describeCluster } from '../support/suite.js';
@@ -28,7 +29,8 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
   async function expectRecovery() {
     proxy.heal();
     const ns = await cluster.namespace();
-    await eventually(() => cluster.api.store(binding(ns, 'first')));
+    // A list that was sent into the silence has to time out first.
+    await eventually(() => cluster.api.store(binding(ns, 'first')), 60);
     await eventually(async () =>
       expect(outcome(await cluster.api.create(binding(ns, 'copy')))).toBe('IdentityCollision'),
     );
@@ -99,6 +101,9 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
     const ns = await cluster.namespace();
     await cluster.api.store(pool(ns, 'other'), binding(ns, 'first'), binding(ns, 'second', onPool('other')));
     await route(afflicted);
+    const collide = async (query = '') =>
+      outcome(await cluster.api.patch(pool(ns, 'other'), labelled({ app: 'vllm' }), query));
+    await eventually(async () => expect(await collide('?dryRun=All')).toBe('IdentityCollision'));
     proxy.fault = () => 'reset';
     proxy.endWatches();
     await eventually(async () => !(await afflicted.isReady()));
@@ -108,9 +113,7 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
 
     // Should it be asked all the same, it still admits no collision that it knows of.
     await route(afflicted);
-    expect(outcome(await cluster.api.patch(pool(ns, 'other'), labelled({ app: 'vllm' })))).toBe(
-      'Unavailable',
-    );
+    expect(await collide()).toBe('Unavailable');
     await expectRecovery();
   });
 
@@ -180,7 +183,7 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
     proxy.fault = ({ method, url }) =>
       method === 'PATCH' && url.includes('svidgate-ledger') && lost++ === 0 ? 'reset-after' : undefined;
     const answers = await Promise.all(['a', 'b', 'c'].map((name) => cluster.api.create(binding(ns, name))));
-    expect(answers.map(outcome).sort()).toEqual(['IdentityCollision', 'IdentityCollision', 'stored']);
+    expectOneStored(answers, 'IdentityCollision');
     expect(lost).toBeGreaterThan(1);
   });
 

@@ -1,8 +1,9 @@
 import { beforeAll, beforeEach, expect, it } from 'vitest';
 import { must } from '../support/api.js';
-import { bindingNames, events, gone, outcome, outputs, settled } from '../support/inspect.js';
+import { bindingNames, events, gone, outputs, settled } from '../support/inspect.js';
 import { binding, bound, container, objective, replacing } from '../support/objects.js';
 import { eventually, succeed, svidgate } from '../support/process.js';
+import { expectOneStored } from '../support/one-stored.js';
 import { describeCluster } from '../support/suite.js';
 
 const OUTPUTS = '/apis/spire.spiffe.io/v1alpha1/clusterspiffeids';
@@ -92,7 +93,7 @@ describeCluster('a handover', {}, (cluster) => {
       const answers = await Promise.all(
         ['a', 'b', 'c', 'd'].map((name) => cluster.api.create(replacing(`old${round}`, on(name)))),
       );
-      expect(answers.map(outcome).sort()).toEqual([...Array(3).fill('IdentityCollision'), 'stored']);
+      expectOneStored(answers, 'IdentityCollision');
     }
     expect(await bindingNames(cluster.api, ns)).toHaveLength(20);
   });

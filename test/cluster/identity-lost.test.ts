@@ -21,6 +21,12 @@ describeCluster('a write that leaves running containers with no identity', {}, (
   let ns: string;
   const apply = (...objects) => cluster.kubectl('apply -f -', ...objects);
   const podLists = () => proxy.calls.filter(({ url }) => /\/pods\?(?!fieldSelector)/.test(url));
+  const dryRun = () => cluster.kubectl('apply --dry-run=server -f -', binding(ns, 'chat'));
+
+  async function untilChatIsWarned() {
+    await cluster.api.store(objective(ns, 'chat'));
+    await eventually(async () => expect((await dryRun()).stderr).toContain('IdentityLost'));
+  }
 
   async function storePod(name, phase, labels = { app: 'vllm' }) {
     const containers = ['server', 'istio-proxy'].map((each) => ({ name: each, image: each }));
@@ -57,9 +63,7 @@ describeCluster('a write that leaves running containers with no identity', {}, (
   });
 
   it('names the sidecar that loses its fallback, in an event too, and its advice works', async () => {
-    const dryRun = () => cluster.kubectl('apply --dry-run=server -f -', binding(ns, 'chat'));
-    await cluster.api.store(objective(ns, 'chat'));
-    await eventually(async () => expect((await dryRun()).stderr).toContain('IdentityLost'));
+    await untilChatIsWarned();
     expect(await events(cluster.api, ns)).toEqual([]);
     const id = `spiffe://example.org/ns/${ns}/sa/vllm`;
     expect(await apply(binding(ns, 'chat'))).toMatchObject({
@@ -95,7 +99,9 @@ describeCluster('a write that leaves running containers with no identity', {}, (
     await cluster.api.store(...bound(ns, 'chat'), ...bound(ns, 'mesh', container('istio-proxy')));
     await settled(cluster.api, binding(ns, 'mesh'));
     const remove = async () => (await cluster.kubectl(`delete iib chat -n ${ns} --dry-run=server`)).stderr;
-    expect(await remove()).toMatch(/IdentityLost: deleting binding .* "server"/);
+    await eventually(async () =>
+      expect(await remove()).toMatch(/IdentityLost: deleting binding .* "server"/),
+    );
     await cluster.api.store(objective(ns, 'talk'), replacing('chat', binding(ns, 'talk')));
     await settled(cluster.api, binding(ns, 'talk'), 'WaitingForHandover');
     expect(await remove()).toBe('');
@@ -123,8 +129,10 @@ describeCluster('a write that leaves running containers with no identity', {}, (
   });
 
   it.each([403, 'silence'] as const)('is not held up when listing pods meets %s', async (fault) => {
+    await untilChatIsWarned();
+    proxy.calls.length = 0;
     proxy.fault = ({ url }) => (url.includes('/pods?') ? fault : undefined);
-    expect(await apply(...bound(ns, 'chat'))).toMatchObject({ code: 0, stderr: '' });
+    expect(await apply(binding(ns, 'chat'))).toMatchObject({ code: 0, stderr: '' });
     expect(podLists()).not.toEqual([]);
   });
 });

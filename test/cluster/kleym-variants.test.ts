@@ -6,6 +6,7 @@ import { condition, gone, outcome, outputs, settled } from '../support/inspect.j
 import { withComponent } from '../support/manifests.js';
 import { binding, clusterSpiffeId, namespace, pool, replacing, variant } from '../support/objects.js';
 import { eventually, succeed } from '../support/process.js';
+import { expectOneStored } from '../support/one-stored.js';
 import { describeCluster } from '../support/suite.js';
 
 const text = { type: 'string' };
@@ -91,7 +92,7 @@ describeCluster('the bindings of kleym v0.10 to v0.12', {}, (cluster) => {
           cluster.api.create(binding(ns, name + round, variant(`v${round}`, name))),
         ),
       );
-      expect(answers.map(outcome).sort()).toEqual(['VariantReuse', 'VariantReuse', 'stored']);
+      expectOneStored(answers, 'VariantReuse');
     }
     expect(await cluster.api.get(stored)).toEqual(stored);
     expect((await cluster.api.get(KLEYMS_CRD)).spec).toEqual(definition.spec);
@@ -101,10 +102,13 @@ describeCluster('the bindings of kleym v0.10 to v0.12', {}, (cluster) => {
   it('keep their IDs in a takeover, and through the edits that their status asks for', async () => {
     await cluster.removeReplicas();
     await (await cluster.install()).serve(1, ['--on-collision=keep-incumbent']);
-    expect((await state('v12')).status).toMatchObject({
-      computedSpiffeIDs: [{ spiffeID: IDS.v12 }],
-      ownedClusterSPIFFEID: {},
-    });
+    // kleym's status said Reconciled too.
+    await eventually(async () =>
+      expect((await state('v12')).status).toMatchObject({
+        computedSpiffeIDs: [{ spiffeID: IDS.v12 }],
+        ownedClusterSPIFFEID: {},
+      }),
+    );
     const advice = async (name) => condition(await state(name, 'TakeoverMismatch'), 'Ready').message;
     for (const name of ['v10', 'v11']) {
       expect(await advice(name)).toContain(

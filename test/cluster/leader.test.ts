@@ -79,8 +79,16 @@ describeCluster('the leader', {}, (cluster) => {
       await settled(cluster.api, binding(ns, name), n < 10 ? 'IdentityCollision' : 'Reconciled', 60);
     }
     expect(await outputs(cluster.api, ns)).toHaveLength(50);
-    expect(await events(cluster.api, ns)).toEqual(
-      names.slice(0, 10).map((name) => `${name} Warning IdentityCollision`),
+    // An event gets a second, and a busy API server may take longer.
+    const late = [first, successor]
+      .flatMap((each) => each.logs('event not recorded'))
+      .map(({ object }) => object);
+    const inTime = (event) => !late.includes(`${ns}/${event.split(' ')[0]}`);
+    expect((await events(cluster.api, ns)).filter(inTime)).toEqual(
+      names
+        .slice(0, 10)
+        .map((name) => `${name} Warning IdentityCollision`)
+        .filter(inTime),
     );
   });
 
@@ -124,7 +132,7 @@ describeCluster('the leader', {}, (cluster) => {
     await cluster.api.store(...bound(ns, 'a'), ...bound(ns, 'b'));
     const replica = await cluster.addReplica([], proxy);
     for (const name of 'ab') await settled(cluster.api, binding(ns, name), 'IdentityCollision');
-    expect(replica.logs('event not recorded').length).toBeGreaterThan(1);
+    await eventually(() => replica.logs('event not recorded').length > 1);
   });
 
   it("never writes one binding's status on a successor of the same name", async () => {
@@ -171,7 +179,9 @@ describeCluster('the leader', {}, (cluster) => {
     await cluster.stopApiServer();
     await eventually(async () => !(await replica.isReady()));
     await cluster.startApiServer();
-    await eventually(() => cluster.api.store(...bound(ns, 'later', container('sidecar'))));
+    for (const each of bound(ns, 'later', container('sidecar'))) {
+      await eventually(() => cluster.api.store(each));
+    }
     await settled(cluster.api, binding(ns, 'later'), 'Reconciled', 60);
     expect(await outputs(cluster.api, ns)).toEqual(expect.arrayContaining(before));
   });

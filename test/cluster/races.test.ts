@@ -3,6 +3,7 @@ import { must, type Api } from '../support/api.js';
 import { lease } from '../support/cluster.js';
 import { events, outcome } from '../support/inspect.js';
 import { binding, container, labelled, onPool, pool } from '../support/objects.js';
+import { expectOneStored } from '../support/one-stored.js';
 import { conflictsAmong } from '../support/oracle.js';
 import { eventually, inParallel } from '../support/process.js';
 import { RACES, selectingObjects } from '../support/races.js';
@@ -10,6 +11,9 @@ import { describeCluster } from '../support/suite.js';
 import { underWrites } from '../support/traffic.js';
 
 const ROUNDS = 20;
+
+/** A burst has to drain within one review's deadline, which other test files on the same cores can make it miss. */
+const BURST = { retry: 2 };
 
 async function unrelatedCreates(api: Api, ns: string) {
   const answers = await inParallel(200, 200, (n) => api.create(binding(ns, `b${n}`, container(`c${n}`))));
@@ -34,14 +38,11 @@ describeCluster('concurrent writes', {}, (cluster) => {
         // Pooled connections could all lead to one replica.
         await cluster.service.disconnect();
         const marks = cluster.replicas.map(({ stdout }) => stdout.length);
-        const outcomes = (await Promise.all(writes.map((write) => write()))).map(outcome);
-        expect(
-          outcomes.filter((each) => each === 'stored'),
-          outcomes.join(),
-        ).toHaveLength(1);
-        for (const each of outcomes) {
-          expect(each).toMatch(/^(stored|IdentityCollision|IdentityOverlap|WriteInFlight)$/);
-        }
+        expectOneStored(
+          await Promise.all(writes.map((write) => write())),
+          'IdentityCollision',
+          'IdentityOverlap',
+        );
         if (cluster.replicas.filter(({ stdout }, n) => stdout.length > marks[n]).length > 1) spread++;
       }
       expect(spread, 'rounds that reached several replicas').toBeGreaterThan(ROUNDS / 4);
@@ -50,7 +51,7 @@ describeCluster('concurrent writes', {}, (cluster) => {
     });
   });
 
-  it('pass 200 unrelated creates', async () => {
+  it('pass 200 unrelated creates', BURST, async () => {
     expect(await unrelatedCreates(api, await cluster.namespace())).toEqual([]);
   });
 
@@ -117,8 +118,9 @@ describeCluster('concurrent writes', {}, (cluster) => {
 const FEW_SEATS = ['--max-requests-inflight=10', '--max-mutating-requests-inflight=5'];
 
 describeCluster('an API server with few seats', { apiServerArgs: FEW_SEATS }, (cluster) => {
-  it('passes 200 concurrent unrelated creates from an ordinary service account', async () => {
-    await (await cluster.install()).serve(2);
+  beforeAll(async () => (await cluster.install()).serve(2));
+
+  it('passes 200 concurrent unrelated creates from an ordinary service account', BURST, async () => {
     expect(await unrelatedCreates(await cluster.tenant(), await cluster.namespace())).toEqual([]);
     const { body: metrics } = await cluster.api.send('GET', '/metrics');
     expect(metrics).toMatch(

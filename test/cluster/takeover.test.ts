@@ -165,9 +165,10 @@ for (const { release, fields, domain, className, spell } of RELEASES) {
         const isOpaque = before.metadata.name === 'clever';
         const after = await eventually(async () => {
           const current = await settled(cluster.api, before, isOpaque ? 'TakeoverMismatch' : 'Reconciled');
-          return (
-            (!isOpaque || condition(current, 'Ready').message.includes('SPIFFEIDRenderFailed')) && current
-          );
+          const isOurs = isOpaque
+            ? condition(current, 'Ready').message.includes('SPIFFEIDRenderFailed')
+            : current.status.trustDomain === domain;
+          return isOurs && current;
         });
         expect(after.spec).toEqual(before.spec);
         expect(after.status.computedSpiffeIDs).toEqual(before.status.computedSpiffeIDs);

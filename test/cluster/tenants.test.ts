@@ -45,6 +45,8 @@ describeCluster('a cluster that is shared', {}, (cluster) => {
   describe('a pod that calls the webhook directly', () => {
     it('reserves nothing, learns no name, and is marked in the audit log', async () => {
       const pod = await storePod(ns, '127.0.0.2');
+      // Alone, so that the flood's handshakes do not use up the time for looking the caller up.
+      await ask('127.0.0.2', large('invented'));
       expect((await flood('127.0.0.2')).map(({ body }) => body.response.allowed)).not.toContain(false);
       expect(JSON.stringify(await cluster.api.get(lease('svidgate-ledger')))).not.toContain('invented');
 
@@ -59,7 +61,7 @@ describeCluster('a cluster that is shared', {}, (cluster) => {
         dryRun: true,
         untrustedCaller: { address: '127.0.0.2', pod: `${ns}/${pod.metadata.name}` },
       });
-      expect(await cluster.replicas[0].metric('svidgate_untrusted_reviews_total')).toBe(31);
+      expect(await cluster.replicas[0].metric('svidgate_untrusted_reviews_total')).toBe(32);
       const huge = {
         headers: { 'content-length': 2 * 1024 * 1024 },
         localAddress: '127.0.0.2',

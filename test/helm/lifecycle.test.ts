@@ -134,6 +134,10 @@ describeCluster('a release in a namespace of its own choice', {}, (cluster) => {
 
     await install();
     expect(outcome(await cluster.api.create(binding(ns, 'copy')))).toBe('IdentityCollision');
+    // Once this is Ready, the new reconciler has been through what was left.
+    const other = await cluster.namespace();
+    await cluster.api.store(...bound(other, 'later'));
+    await settled(cluster.api, binding(other, 'later'), 'Reconciled', 120);
     expect(await kept()).toEqual(before);
   });
 });

@@ -203,21 +203,23 @@ describeCluster(
 
       const ns = await cluster.namespace();
       let bundle = '';
+      async function renew() {
+        const svid = await deliver();
+        ({ bundle } = svid);
+        await eventually(async () => {
+          expect(await servedBy(replica.port, { cert: client.cert, key: client.key })).toBe(svid.cert);
+          for (const each of WEBHOOKS) {
+            expect(atob((await cluster.api.get(each)).webhooks[0].clientConfig.caBundle)).toBe(bundle);
+          }
+        });
+      }
       const { failures } = await underWrites(cluster.api, ns, async () => {
-        for (const rotate of [async () => {}, () => spire.rotateCa()]) {
-          await rotate();
-          const svid = await deliver();
-          await eventually(
-            async () => (await servedBy(replica.port, { cert: client.cert, key: client.key })) === svid.cert,
-          );
-          ({ bundle } = svid);
-        }
+        await renew();
+        await spire.rotateCa(renew);
+        await renew();
       });
       expect(failures).toEqual([]);
       expect(bundle.match(/BEGIN/g)).toHaveLength(2);
-      await eventually(async () =>
-        expect(atob((await cluster.api.get(WEBHOOKS[0])).webhooks[0].clientConfig.caBundle)).toBe(bundle),
-      );
       await cluster.service.disconnect();
       await cluster.admitting();
       expect(outcome(await cluster.api.create(binding(ns, 'copy', container('steady-0'))))).toBe(

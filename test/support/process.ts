@@ -88,10 +88,14 @@ export function svidgate(args: string[], options?: RunOptions): Promise<Result> 
   return run(process.execPath, [MAIN, ...args], options);
 }
 
+const givenOut = new Set<number>();
+
 /** Below the ephemeral range, so that no outgoing connection takes it before we listen. */
 export async function freePort(): Promise<number> {
   for (;;) {
     const port = randomInt(12_000, 32_000);
+    if (givenOut.has(port)) continue;
+    givenOut.add(port);
     const server = createServer().listen(port, '127.0.0.1');
     if (await once(server, 'listening').catch(() => false)) {
       await new Promise((resolve) => server.close(resolve));

@@ -63,9 +63,10 @@ export class Spire {
     return { cert, key, bundle };
   }
 
-  /** Moves to a new CA. The bundle keeps the old one. */
-  async rotateCa(): Promise<void> {
+  /** Moves to a new CA. As by itself, SPIRE publishes it before it signs with it, and keeps the old one. */
+  async rotateCa(whenPublished: () => Promise<unknown>): Promise<void> {
     const { prepared_authority } = await this.json('localauthority', 'x509', 'prepare');
+    await whenPublished();
     await this.json('localauthority', 'x509', 'activate', '-authorityID', prepared_authority.authority_id);
   }
 }

@@ -20,7 +20,7 @@ it("the tutorial's commands print what it says", async () => {
 
   const [port, healthPort] = [String(await freePort()), String(await freePort())];
   const script = steps
-    .map(([, commands]) => commands.replace('9443', port).replace('8081', healthPort))
+    .map(([, commands]) => commands.replace(/9443|8081/g, (usual) => (usual === '9443' ? port : healthPort)))
     .join('echo ====\n');
   const env = {
     PATH: bin + delimiter + process.env.PATH,

@@ -167,9 +167,10 @@ describe('serve --state', () => {
   });
 
   it('counts verdicts under labels that no caller can choose', async () => {
+    await verdict({ apiVersion: 'apps/v1', kind: 'Deployment', metadata: {} }, { operation: 'UPDATE' });
     const text = await (await replica.probe('/metrics')).text();
     expect(text).toContain(
-      'svidgate_admission_verdicts_total{kind="other",operation="CREATE",decision="allow",code="none"} 1',
+      'svidgate_admission_verdicts_total{kind="other",operation="UPDATE",decision="allow",code="none"} 1',
     );
     expect(text).not.toContain('Deployment');
   });
