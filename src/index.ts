@@ -17,7 +17,7 @@ export { CODES, type Code, type CodeInfo, type Severity } from './api/codes.js';
 export { plan, type Plan, type PlanOptions } from './cli/plan/library.js';
 export type { Explanation, ObjectName, PlainFinding as Finding };
 
-export interface Options extends Omit<Policy, 'controller'> {
+export interface Options extends Omit<Policy, 'controller' | 'besideKleym'> {
   /** For objects that name none. Defaults to `default`. */
   namespace?: string;
 }

@@ -1,3 +1,4 @@
+import { DEFAULT_MODE } from '../api/binding.js';
 import { FINALIZER } from '../api/names.js';
 import { isSameJson } from '../api/object.js';
 import { BINDINGS, CLUSTER_SPIFFE_IDS, findInput } from '../api/resources.js';
@@ -12,16 +13,12 @@ export interface Defaults {
   className: string | undefined;
 }
 
-interface Addition {
-  op: 'add';
-  path: string;
-  value: unknown;
-}
+type Operation = { op: 'add'; path: string; value: unknown } | { op: 'remove'; path: string };
 
-/** Only ever adds, and depends on nothing but the object, so GitOps tools see no drift. */
+/** Changes no value, and reads nothing but the request, so GitOps tools see no drift. */
 export function mutate(request: AdmissionRequest, defaults: Defaults): AdmissionResponse {
   const { uid } = request;
-  const patch = additionsTo(request, defaults);
+  const patch = patchFor(request, defaults);
   if (patch.length === 0) return { uid, allowed: true };
   return {
     uid,
@@ -31,10 +28,7 @@ export function mutate(request: AdmissionRequest, defaults: Defaults): Admission
   };
 }
 
-function additionsTo(
-  { kind, operation, object, oldObject }: AdmissionRequest,
-  defaults: Defaults,
-): Addition[] {
+function patchFor({ kind, operation, object, oldObject }: AdmissionRequest, defaults: Defaults): Operation[] {
   const resource = findInput(kind.group ?? '', kind.kind);
   if (resource !== BINDINGS && resource !== CLUSTER_SPIFFE_IDS) return [];
   if (operation !== 'CREATE' && operation !== 'UPDATE') return [];
@@ -42,16 +36,18 @@ function additionsTo(
   if (operation === 'UPDATE' && isSameJson(object?.spec, oldObject?.spec)) return [];
 
   const item = readItem(resource, object);
-  if (item.kind === 'InferenceIdentityBinding') return bindingAdditions(item, defaults);
+  if (item.kind === 'InferenceIdentityBinding') {
+    return [...bindingAdditions(item, defaults), ...staleMode(item, oldObject)];
+  }
   const isClassless =
     item.kind === 'ClusterSPIFFEID' && item.spec && !item.spec.className && item.owner === undefined;
   return isClassless && defaults.className ? [add('/spec/className', defaults.className)] : [];
 }
 
-function bindingAdditions({ spec, finalizers, deleting }: Binding, defaults: Defaults): Addition[] {
+function bindingAdditions({ spec, finalizers, deleting }: Binding, defaults: Defaults): Operation[] {
   // Validation will say what is wrong with it.
   if (!spec) return [];
-  const patch: Addition[] = [];
+  const patch: Operation[] = [];
   if (defaults.finalizer && !deleting && !finalizers.includes(FINALIZER)) {
     patch.push(
       finalizers.length > 0
@@ -67,6 +63,13 @@ function bindingAdditions({ spec, finalizers, deleting }: Binding, defaults: Def
   return patch;
 }
 
-function add(path: string, value: unknown): Addition {
+/** No apply removes the mode that we added, and a binding that becomes a variant cannot have it. */
+function staleMode({ spec }: Binding, oldObject: unknown): Operation[] {
+  if (!spec?.identityBoundary || spec.mode !== DEFAULT_MODE) return [];
+  const old = readItem(BINDINGS, oldObject) as Binding;
+  return old.spec?.mode === DEFAULT_MODE ? [{ op: 'remove', path: '/spec/mode' }] : [];
+}
+
+function add(path: string, value: unknown): Operation {
   return { op: 'add', path, value };
 }

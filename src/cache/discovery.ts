@@ -18,10 +18,10 @@ export async function discover(
       .sample({ resource: { ...resource, apiVersion: `${resource.group}/${version}` } }, signal)
       .catch(ignoring(404));
     if (!objects) continue;
-    if (
-      version === resource.version ||
-      objects.every((object) => hasKnownFields(readItem(resource, object)))
-    ) {
+    // Any tenant can store an empty object, so one that we can read is proof enough.
+    const isReadable =
+      objects.length === 0 || objects.some((object) => hasKnownFields(readItem(resource, object)));
+    if (version === resource.version || isReadable) {
       client.useVersion(resource, version);
       return 'served';
     }

@@ -3,7 +3,8 @@ import { loadSnapshot } from '../cache/snapshot.js';
 import { Inventory } from '../inventory/inventory.js';
 import { KubeClient } from '../kube/client.js';
 import { userConfig } from '../kube/config.js';
-import type { Item } from '../model/objects.js';
+import { isKleyms, ownerKey } from '../model/binding/output.js';
+import { readyCondition, type Item } from '../model/objects.js';
 import type { Policy } from '../model/policy.js';
 import { messageOf } from '../text/errors.js';
 import { quote } from '../text/quote.js';
@@ -23,7 +24,10 @@ export async function readCluster(flags: ClusterFlags, given: Policy): Promise<L
   try {
     const policy = await withOpenShiftDefaults(given, client, say);
     const { items, availability } = await loadSnapshot(client);
-    const inventory = new Inventory(withReconcilerDefaults(policy, items));
+    const inventory = new Inventory({
+      ...withReconcilerDefaults(policy, items),
+      besideKleym: isKleymAtWork(items),
+    });
     for (const [resource, found] of availability) inventory.setAvailability(resource, found);
     inventory.putAll(items);
     const context = config.getCurrentContext();
@@ -53,4 +57,17 @@ function withReconcilerDefaults(policy: Policy, items: readonly Item[]): Policy 
     };
   }
   return policy;
+}
+
+/** Our reconciler leaves no binding Ready on an output of kleym's: it adopts that, or says why not. */
+function isKleymAtWork(items: readonly Item[]): boolean {
+  const owners = new Set(
+    items.map((item) => item.kind === 'ClusterSPIFFEID' && isKleyms(item) && item.owner),
+  );
+  return items.some(
+    (item) =>
+      item.kind === 'InferenceIdentityBinding' &&
+      readyCondition(item)?.status === 'True' &&
+      owners.has(ownerKey(item)),
+  );
 }

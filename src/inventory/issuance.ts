@@ -48,17 +48,25 @@ export class Issuance {
   /** The outputs that stay as they are instead: in a handover, while a CRD cannot be read, or to keep kleym's ID. */
   keptOutputs(identity: Identity): ClusterSpiffeId[] {
     const { inventory } = this;
-    const { binding, objective, pool, spiffeId } = identity;
+    const { binding, objective, pool } = identity;
     const outputs = inventory.outputsOf(binding).filter(({ deleting }) => !deleting);
     const isGone = [objective, pool].some(
       (target) => target && !target.found && !target.resources.some((each) => inventory.isUnreadable(each)),
     );
     if (binding.deleting || isGone) return [];
     if (this.awaitedBy(identity) || unreadableDependency(identity, inventory)) return outputs;
-    const hasKleymsId = outputs.some(
-      (output) => isKleyms(output) && output.spec?.spiffeIDTemplate !== spiffeId,
-    );
-    return hasKleymsId && (!identity.complete || this.isIssued(identity)) ? outputs : [];
+    return outputs.some((output) => this.#keepsKleyms(output, identity)) ? outputs : [];
+  }
+
+  #keepsKleyms(output: ClusterSpiffeId, identity: Identity): boolean {
+    if (!isKleyms(output)) return false;
+    if (!this.inventory.policy.besideKleym) {
+      return (
+        !identity.complete || (output.spec?.spiffeIDTemplate !== identity.spiffeId && this.isIssued(identity))
+      );
+    }
+    // kleym reads spellings and templates that we do not. A bad pool or objective is bad for it too.
+    return !identity.complete && identity.problems.some(({ related }) => !related);
   }
 
   /** The ID that a binding's containers really have. */

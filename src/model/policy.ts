@@ -14,6 +14,8 @@ export interface Policy {
   onCollision?: 'revoke-all' | 'keep-incumbent';
   /** A binding template for the path that custom IDs must stay under. Defaults to `/ns/{{ .Namespace }}/`. */
   spiffeIdPrefix?: string;
+  /** kleym is the one that reconciles, so its outputs follow every edit. */
+  besideKleym?: boolean;
 }
 
 /** Fills in what no flag has given. */

@@ -88,7 +88,5 @@ export function warningsOf(identity: Identity, inventory: Inventory): Problem[] 
     MAX_NAMED + 1,
     (peer) => peer.complete && !issuance.awaitedBy(peer),
   );
-  return peers.length > 0
-    ? [...warnings, conflictProblem(code, identity, peers, inventory.policy)]
-    : warnings;
+  return peers.length > 0 ? [...warnings, conflictProblem(code, identity, peers, inventory)] : warnings;
 }

@@ -59,13 +59,10 @@ function isPoolOnlyInAllButName({ problems }: Identity): boolean {
   return codes.includes('MissingObjectiveRef') && codes.includes('MissingContainerDiscriminator');
 }
 
-/** Whether the output still stands for the binding as it is now. */
+/** Whether the output still stands for the binding as it is now. One that we have kept outlasts edits. */
 function wasReady(binding: Binding): boolean {
   const { generation } = binding;
   const ready = readyCondition(binding);
-  if (!ready) return true;
-  return (
-    (ready.observedGeneration ?? generation) === generation &&
-    (ready.status === 'True' || [REASON, 'UnreadableAPIVersion', 'WaitingForHandover'].includes(ready.reason))
-  );
+  if (!ready || [REASON, 'UnreadableAPIVersion', 'WaitingForHandover'].includes(ready.reason)) return true;
+  return ready.status === 'True' && (ready.observedGeneration ?? generation) === generation;
 }

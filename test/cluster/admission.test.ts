@@ -168,6 +168,25 @@ describeCluster('admission, through kubectl', { auditPolicy }, (cluster) => {
     expect(must(await cluster.api.create(alone)).spec).toEqual(alone.spec);
   });
 
+  it.each(['client', 'server'])(
+    'lets a %s-side apply change the spelling of a binding that got defaults',
+    async (side) => {
+      const spellings = [
+        { containerDiscriminator: { value: 'a' } },
+        { containerDiscriminator: undefined, containerName: 'a' },
+        variant('a'),
+      ];
+      for (const spec of spellings) {
+        await succeed(
+          cluster.kubectl(`apply --server-side=${side === 'server'} -f -`, binding(ns, 'changing', spec)),
+        );
+      }
+      expect((await cluster.api.get(binding(ns, 'changing'))).spec).toEqual(
+        binding(ns, 'changing', variant('a')).spec,
+      );
+    },
+  );
+
   it('answers AlreadyExists to a create of a name that exists, and reserves nothing for it', async () => {
     await settled(cluster.api, binding(ns, 'chat'));
     const again = await cluster.api.create(binding(ns, 'chat', container('sidecar')));

@@ -44,7 +44,8 @@ describeCluster('CRDs that come and go', { crds: [] }, (cluster) => {
     const { api } = cluster;
     const ns = await cluster.namespace();
     const chat = binding(ns, 'chat', { poolRef: undefined });
-    await api.store(objective(ns, 'chat'), chat);
+    const { spec: _, ...empty } = objective(ns, 'empty');
+    await api.store(objective(ns, 'chat'), empty, chat);
     await settled(api, chat);
     const before = await outputs(api);
 

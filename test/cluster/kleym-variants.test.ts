@@ -5,7 +5,7 @@ import { crd } from '../support/crds.js';
 import { condition, gone, outcome, outputs, settled } from '../support/inspect.js';
 import { withComponent } from '../support/manifests.js';
 import { binding, clusterSpiffeId, namespace, pool, replacing, variant } from '../support/objects.js';
-import { eventually, succeed } from '../support/process.js';
+import { eventually, succeed, svidgate } from '../support/process.js';
 import { expectOneStored } from '../support/one-stored.js';
 import { describeCluster } from '../support/suite.js';
 
@@ -97,6 +97,20 @@ describeCluster('the bindings of kleym v0.10 to v0.12', {}, (cluster) => {
     expect(await cluster.api.get(stored)).toEqual(stored);
     expect((await cluster.api.get(KLEYMS_CRD)).spec).toEqual(definition.spec);
     expect(await outputs(cluster.api)).toEqual(written);
+  });
+
+  it('cannot change a protected ID beside kleym, as check says too', async () => {
+    const protect = (value) =>
+      cluster.api.patch(binding('llm', 'v12'), { metadata: { annotations: { 'svidgate/protect': value } } });
+    must(await protect('true'));
+    const edit = binding('llm', 'v12', variant('canary'));
+    expect(outcome(await cluster.api.patch(edit, { spec: edit.spec }))).toBe('IdentityRevoked');
+    const args = ['check', '--cluster', '--trust-domain=example.org', '-'];
+    expect(await svidgate(args, { input: JSON.stringify(edit), env: cluster.env })).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('IdentityRevoked'),
+    });
+    must(await protect(null));
   });
 
   it('keep their IDs in a takeover, and through the edits that their status asks for', async () => {

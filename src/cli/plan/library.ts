@@ -10,7 +10,7 @@ import { quote } from '../../text/quote.js';
 
 export type { Plan };
 
-export interface PlanOptions extends Policy {
+export interface PlanOptions extends Omit<Policy, 'controller' | 'besideKleym'> {
   /** For objects that name none. Defaults to `default`. */
   namespace?: string;
   /** The objects as they were. Without them, the plan is from nothing. */

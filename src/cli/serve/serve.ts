@@ -59,7 +59,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
 
 /** The controller's ConfigMap is not looked for: that takes the right to read every ConfigMap, and anyone could plant one. */
 async function policyOf(flags: ServeFlags, log: Log): Promise<Policy> {
-  const policy = toPolicy(flags);
+  const policy = { ...toPolicy(flags), besideKleym: !flags.reconcile };
   const { controller, source, origin } = await loadController(flags, { policy });
   log.info({ from: origin }, "the settings of SPIRE's controller");
   return source === 'defaults' ? policy : { ...withControllerDefaults(policy, controller), controller };

@@ -1,15 +1,13 @@
 import type { Code } from '../../api/codes.js';
-import { REPLACES_ANNOTATION } from '../../api/names.js';
 import type { Change } from '../../inventory/changes.js';
 import { Inventory } from '../../inventory/inventory.js';
 import type { SelectionIndex } from '../../inventory/selection-index.js';
 import type { Selecting } from '../../model/binding/identity.js';
 import { describeSelection, relate } from '../../model/binding/selection.js';
 import type { Binding } from '../../model/objects.js';
-import type { Policy } from '../../model/policy.js';
 import { describe, names, type Problem } from '../../model/problem.js';
 import { MAX_NAMED, quote } from '../../text/quote.js';
-import { mayWait } from './handover.js';
+import { handoverAdvice, mayWait } from './handover.js';
 
 export const CONFLICT_CODES = ['IdentityCollision', 'IdentityOverlap'] as const;
 export type ConflictCode = (typeof CONFLICT_CODES)[number];
@@ -57,17 +55,21 @@ export function conflictProblem(
   code: ConflictCode,
   identity: Selecting,
   peers: Selecting[],
-  policy: Policy,
+  inventory: Inventory,
 ): Problem {
   const bindings = peers.map((peer) => peer.binding);
   const related = bindings.slice(0, MAX_NAMED);
-  if (code === 'IdentityCollision') return { ...collisionProblem(identity, bindings), related };
   const [first = identity] = peers;
+  if (code === 'IdentityCollision') {
+    const problem = collisionProblem(identity, bindings);
+    const advice = peers.length === 1 ? handoverAdvice(identity, first, inventory) : '';
+    return { ...problem, message: problem.message + advice, related };
+  }
   const narrower = first.selection.terms.length > identity.selection.terms.length ? first : identity;
   return {
     code,
     related,
-    severity: policy.overlap === 'warn' ? 'warning' : 'error',
+    severity: inventory.policy.overlap === 'warn' ? 'warning' : 'error',
     message:
       `${describe(identity.binding)} overlaps ${names(bindings)}: some containers would get both identities ` +
       `(${describeSelection(narrower.selection)}). Use another container, give the pools disjoint labels, or ` +
@@ -86,9 +88,5 @@ export function collisionProblem({ binding, selection }: Selecting, peers?: read
 
   const only = peers.length === 1 ? peers[0] : undefined;
   const fix = `Use another ${instead}, or delete ${only ? quote(only.name) : 'the others'} first.`;
-  const handover =
-    only && binding.replaces !== only.key
-      ? ` To take its place, annotate ${quote(binding.name)} with ${quote(`${REPLACES_ANNOTATION}: ${only.name}`)}.`
-      : '';
-  return { code, message: `${fault} ${fix}${handover}` };
+  return { code, message: `${fault} ${fix}` };
 }

@@ -1,3 +1,4 @@
+import { REPLACES_ANNOTATION } from '../../api/names.js';
 import type { Change, Changes } from '../../inventory/changes.js';
 import { Inventory } from '../../inventory/inventory.js';
 import { hasTakenOver, Issuance } from '../../inventory/issuance.js';
@@ -21,6 +22,16 @@ export function mayWait(successor: Identity, incumbent: Identity, inventory: Inv
     !hasTakenOver(successor, inventory) &&
     !isReconciledByKleym(incumbent, inventory)
   );
+}
+
+/** Continues the message of a collision, where the annotation would help. */
+export function handoverAdvice(successor: Identity, incumbent: Identity, inventory: Inventory): string {
+  const [{ name, replaces }, other] = [successor.binding, incumbent.binding];
+  if (isReconciledByKleym(incumbent, inventory)) {
+    return replaces === other.key ? ` kleym reconciles ${quote(other.name)}, and knows no handover.` : '';
+  }
+  if (replaces === other.key || hasTakenOver(successor, inventory)) return '';
+  return ` To take its place, annotate ${quote(name)} with ${quote(`${REPLACES_ANNOTATION}: ${other.name}`)}.`;
 }
 
 /** An annotation that was left behind lets no one move onto its bearer, which has taken over by now. */

@@ -23,9 +23,9 @@ export function conflicts(change: Change, inventory: Inventory): Problem[] {
       );
     const fresh = peers((peer) => isNew(code, change, peer, inventory));
     const stored = fresh.length === 0 && change.before ? peers(() => true) : [];
-    if (fresh.length > 0) problems.push(conflictProblem(code, after, fresh, inventory.policy));
+    if (fresh.length > 0) problems.push(conflictProblem(code, after, fresh, inventory));
     if (stored.length > 0) {
-      problems.push({ ...conflictProblem(code, after, stored, inventory.policy), severity: 'warning' });
+      problems.push({ ...conflictProblem(code, after, stored, inventory), severity: 'warning' });
     }
   }
   return problems;

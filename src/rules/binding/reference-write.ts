@@ -56,7 +56,7 @@ function newConflicts(changes: Changes, namespace: string, inventory: Inventory)
         ...take(conflicting(after, code, moved), MAX_NAMED + 1, brought),
       ];
       if (peers.length === 0) continue;
-      const problem = conflictProblem(code, after, peers, inventory.policy);
+      const problem = conflictProblem(code, after, peers, inventory);
       const list = problem.severity === 'warning' ? warnings : errors;
       list.push({ ...problem, related: [after.binding, ...(problem.related ?? [])] });
     }

@@ -14,6 +14,8 @@ import { MAX_NAMED, quote } from '../../text/quote.js';
 export interface Holder {
   readonly binding: Binding;
   readonly spiffeId: string;
+  /** The ID that its spec asks for, which differs while it waits. */
+  readonly wanted: string | undefined;
 }
 
 /** More than other messages name: each is a model that stops working. */
@@ -57,18 +59,18 @@ export function holdersAmong(keys: Iterable<string>, issuance: Issuance, invento
     const spiffeId = isHeldBack
       ? inventory.outputsOf(binding)[0]?.spec?.spiffeIDTemplate
       : issuance.idOf(identity);
-    return spiffeId ? [{ binding, spiffeId }] : [];
+    return spiffeId ? [{ binding, spiffeId, wanted: identity.spiffeId }] : [];
   });
 }
 
 /** Deleting a binding or changing its ID is deliberate, and counts only when the binding is protected. */
 export function losersAmong(holders: readonly Holder[], after: Issuance): Holder[] {
-  return holders.filter(({ binding, spiffeId }) => {
+  return holders.filter(({ binding, spiffeId, wanted }) => {
     const identity = after.identity(binding.key);
     if (!identity || identity.binding.deleting) return binding.isProtected;
     // One that waits for a handover is promised the ID that it renders.
     const next = after.awaitedBy(identity) ? identity.spiffeId : after.idOf(identity);
-    return next === undefined || (binding.isProtected && next !== spiffeId);
+    return next === undefined || (binding.isProtected && next !== spiffeId && next !== wanted);
   });
 }
 

@@ -2,7 +2,16 @@ import { expect, it } from 'vitest';
 import { nextSteps } from '../../../src/reconciler/steps.js';
 import { peersToWake } from '../../../src/reconciler/wake.js';
 import { asKleymLeftIt, inventoryOf, item, withOutputs } from '../../support/items.js';
-import { binding, bound, container, onPool, pool, POOL_ONLY, replacing } from '../../support/objects.js';
+import {
+  binding,
+  bound,
+  container,
+  objective,
+  onPool,
+  pool,
+  POOL_ONLY,
+  replacing,
+} from '../../support/objects.js';
 
 const issued = (...objects) => withOutputs(inventoryOf([pool('llm', 'vllm'), ...objects]));
 const steps = (inventory, name) =>
@@ -167,5 +176,26 @@ it("keeps kleym's output after a CRD was unreadable for a while", () => {
     modeless,
     'spiffe://example.org/ns/llm/pool/vllm',
   );
+  expect(steps(inventory, 'a')).toEqual(['report']);
+});
+
+it('keeps it through an edit that leaves the binding broken, as admission expects', () => {
+  const ready = { type: 'Ready', status: 'False', reason: 'TakeoverMismatch', observedGeneration: 1 };
+  const edited = binding('llm', 'a', onPool('other'));
+  edited.metadata.generation = 2;
+  const objects = [
+    pool('llm', 'other'),
+    objective('llm', 'a'),
+    { ...edited, status: { conditions: [{ ...ready, message: '' }] } },
+  ];
+  const inventory = asKleymLeftIt(
+    inventoryOf(objects),
+    edited,
+    'spiffe://kleym.sonda.red/ns/llm/objective/a',
+  );
+  expect(inventory.identities.get('llm/a')).toMatchObject({
+    complete: false,
+    binding: { status: { conditions: [ready] } },
+  });
   expect(steps(inventory, 'a')).toEqual(['report']);
 });

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { failureOf } from '../../../src/reconciler/assessment.js';
 import { judgeAll } from '../../../src/rules/judge-all.js';
 import { judgeWrite } from '../../../src/rules/judge-write.js';
 import { readManifest } from '../../../src/rules/manifest.js';
@@ -15,6 +16,7 @@ import {
   pool,
   protecting,
   replacing,
+  variant,
 } from '../../support/objects.js';
 
 const vllm = pool('llm', 'vllm');
@@ -88,6 +90,35 @@ describe('IdentityRevoked', () => {
     expect(write(kept(POOL_ONLY), binding('llm', 'a', { ...POOL_ONLY, spiffeIDTemplate: issued }))).toEqual(
       [],
     );
+  });
+
+  it('expects a running kleym to follow an edit, in every spelling that both read', () => {
+    const id = 'spiffe://example.org/ns/llm/sa/vllm/inference/pool/vllm/variant/stable';
+    const beside = (spec, issued) =>
+      asKleymLeftIt(
+        inventoryOf(
+          [vllm, pool('llm', 'other'), objective('llm', 'a'), protecting(binding('llm', 'a', spec))],
+          { besideKleym: true },
+        ),
+        binding('llm', 'a'),
+        issued,
+      );
+    for (const edit of [variant('canary'), variant('stable', 'other')]) {
+      expect(write(beside(variant('stable'), id), binding('llm', 'a', edit))).toEqual([
+        'error IdentityRevoked',
+      ]);
+    }
+    const perObjective = beside({}, 'spiffe://example.org/ns/llm/objective/a');
+    expect(write(perObjective, objective('llm', 'a', 'other'))).toEqual(['error IdentityRevoked']);
+    const modeless = beside({ ...POOL_ONLY, mode: undefined }, id);
+    expect(write(modeless, vllm, DELETE)).toEqual(['error IdentityRevoked']);
+  });
+
+  it('blocks no harmless edit while a protected binding waits for the ID that it asked for', () => {
+    const inventory = healthy([binding('llm', 'a', variant('x')), binding('llm', 'b', variant('y'))]);
+    inventory.put(item(protecting(replacing('b', binding('llm', 'a', variant('y'))))));
+    expect(write(inventory, pool('llm', 'vllm', { app: 'next' }))).toEqual([]);
+    expect(write(inventory, binding('llm', 'a', variant('z')))).toEqual(['error IdentityRevoked']);
   });
 
   it("still protects a binding while its pool's CRD cannot be read", () => {
@@ -197,6 +228,18 @@ describe('a handover', () => {
       item(objective('llm', 'b')),
     ]);
     expect(write(inventory, successor)).toEqual(['error IdentityCollision']);
+    expect(findings(inventory, successor)[0].message).toContain(
+      'kleym reconciles "a", and knows no handover.',
+    );
+    expect(findings(inventory, binding('llm', 'b'))[0].message).not.toContain('annotate');
+  });
+
+  it('is not advised to the member of a stored collision, whom it would not help', () => {
+    const inventory = healthy([...bound('llm', 'a'), ...bound('llm', 'b')]);
+    const [{ message }] = findings(inventory, binding('llm', 'b', CUSTOM));
+    for (const each of [message, failureOf(inventory.identities.get('llm/b')!, inventory)!.message]) {
+      expect(each).toMatch(/delete "a" first\.$/);
+    }
   });
 });
 
