@@ -3,12 +3,12 @@ import { Inventory } from './inventory/inventory.js';
 import { resourceOf } from './model/objects.js';
 import type { Policy } from './model/policy.js';
 import { explain, type Explanation } from './report/explanation.js';
-import { plainWarning, respelled, toPlain, type ObjectName, type PlainFinding } from './report/report.js';
+import { plainWarning, toPlain, type ObjectName, type PlainFinding } from './report/report.js';
 import { judge } from './rules/judge.js';
 import { readManifest } from './rules/manifest.js';
 import { bareArray, nearMiss } from './rules/near-miss.js';
 import { judgeUnits } from './rules/units.js';
-import { readWithVariables, respeller } from './rules/variables.js';
+import { fillVariables, respelled, type Spellings } from './rules/variables.js';
 import { isDnsLabel } from './syntax/names.js';
 import { isTrustDomain } from './syntax/spiffe-id.js';
 import { quote } from './text/quote.js';
@@ -29,15 +29,17 @@ export interface Options extends Omit<Policy, 'controller' | 'besideKleym'> {
 export function check(documents: readonly unknown[], options: Options = {}): PlainFinding[] {
   validate(options);
   const objects = unpack(documents);
-  const manifests = ours(objects).flatMap(
-    (object, position) => readWithVariables(object, position, options.namespace) ?? [],
-  );
+  const spellings: Spellings = new Map();
+  const manifests = ours(objects)
+    .map((each) => fillVariables(each, spellings))
+    .flatMap(
+      ({ object, unknowns }, position) => readManifest(object, position, options.namespace, unknowns) ?? [],
+    );
   const warnings = [...documents.map(bareArray), ...objects.map(nearMiss)].filter(
     (each) => each !== undefined,
   );
   const findings = judgeUnits([{ manifests, role: 'loose', includes: [] }], () => new Inventory(options));
-  const respell = respeller(manifests);
-  return [...warnings.map(plainWarning), ...findings.map((finding) => respelled(toPlain(finding), respell))];
+  return [...warnings.map(plainWarning), ...respelled(findings.map(toPlain), spellings)];
 }
 
 /** What each binding among the objects compiles to, as `svidgate explain` shows it. */

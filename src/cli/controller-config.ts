@@ -24,7 +24,7 @@ export function controllerConfigOption(): Option {
 export interface ControllerSources {
   /** Our flags. */
   policy: Policy;
-  /** The inputs of `CONTROLLER_KINDS`. Others are passed over. */
+  /** Objects that may hold the settings. Others are passed over. */
   inputs?: readonly unknown[];
   /** To look for the ConfigMap in the cluster. Whoever can create one can plant it. */
   client?: KubeClient | undefined;

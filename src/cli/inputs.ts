@@ -20,37 +20,35 @@ export async function readBase(
   return { inventory: new Inventory(toPolicy(flags)) };
 }
 
-/** Loads manifests, and says which inputs could not be read, and what else was left out. */
-export async function readSources(paths: readonly string[], options: LoadOptions): Promise<Sources> {
-  const sources = await load(paths, options);
-  for (const failure of sources.failures) say(formatFailure(failure));
+/** Loads manifests, and says what was left out. */
+export async function readAllSources(paths: readonly string[], options: LoadOptions): Promise<Sources> {
+  const sources = await Sources.load(paths, options);
+  for (const note of notesOn(sources)) say(note);
+  assertReadable(sources);
   return sources;
 }
 
 /** For commands whose result would mislead if an unreadable part of the input were left out. */
-export async function readAllSources(paths: readonly string[], options: LoadOptions): Promise<Sources> {
-  const sources = await load(paths, options);
+export function assertReadable(sources: Sources): void {
   const failures = sources.failures.map(formatFailure);
   const last = failures.pop();
   for (const failure of failures) say(failure);
   if (last) throw new Error(last);
-  return sources;
 }
 
-async function load(paths: readonly string[], options: LoadOptions): Promise<Sources> {
-  const sources = await Sources.load(paths, options);
-  for (const { code, file, line, message } of sources.warnings) {
+export function notesOn(sources: Sources): string[] {
+  const warnings = sources.warnings.flatMap(({ code, file, line, message }) =>
     // Each command has its own words for finding nothing.
-    if (code !== 'EmptyInput' && file) say(formatFailure({ file, line, message }));
-  }
-  for (const note of patchNotes(sources)) say(note);
-  return sources;
+    code !== 'EmptyInput' && file ? [formatFailure({ file, line, message })] : [],
+  );
+  return [...warnings, ...patchNotes(sources)];
 }
 
 export function patchNotes({ patches }: Sources): string[] {
-  if (patches.length === 0) return [];
+  if (patches.size === 0) return [];
   return [
-    `The kustomize patches in ${enumerate(patches.map(quote))} were not applied. Use check --render, or pipe in the output of kustomize build.`,
+    `The kustomize patches and transformers in ${enumerate([...patches].map(quote))} were not applied. ` +
+      'Pass --render to check or plan, or pipe in the output of kustomize build.',
   ];
 }
 

@@ -9,6 +9,8 @@ import { parseYaml } from './yaml.js';
 export interface Chunk {
   readonly text: string;
   readonly firstLine: number;
+  /** A line of it holds nothing but a variable, which may bring any field. */
+  readonly hasGap?: boolean;
 }
 
 /**
@@ -37,11 +39,13 @@ export function parseDocument(text: string): Parsed {
   return (/^\s*[{[]/.test(text) ? parseJson(text) : undefined) ?? parseYaml(text);
 }
 
+const GAP = /^[ \t]*\$(?:\{\w+\}|\w+)[ \t]*$/gm;
+
 /** What our parser refuses, though kubectl reads it, or will once its variables are filled in. Lines stay put. */
 const REPAIRS: readonly [RegExp, string][] = [
-  [/^[ \t]*\$(?:\{\w+\}|\w+)[ \t]*$/gm, ''],
+  [GAP, ''],
   // As in `{ name: ${NAME} }`.
-  [/\$\{(\w+)\}/g, '$$($1)'],
+  [/\$\{(\w+)[^${}\n]*\}/g, '$$($1)'],
   [/(?<=[:-] [|>][-+\d]{0,2})#/g, ' #'],
   [/(?<=[\s{,])(\*[\w-]+):/g, '$1 :'],
 ];
@@ -52,7 +56,10 @@ export function parseLeniently(document: Chunk): { document: Chunk; parsed: Pars
   } catch (error) {
     const text = REPAIRS.reduce((each, [pattern, repair]) => each.replace(pattern, repair), document.text);
     if (text === document.text) throw error;
-    return { document: { ...document, text }, parsed: parseDocument(text) };
+    return {
+      document: { ...document, text, hasGap: document.text.search(GAP) >= 0 },
+      parsed: parseDocument(text),
+    };
   }
 }
 

@@ -6,26 +6,46 @@ import ignore, { type Ignore } from 'ignore';
 export interface Exclusion {
   readonly glob: string;
   readonly folder?: string;
+  /** The path that the pattern knows the folder by, when that is a copy of another. */
+  readonly as?: string;
 }
 
 /** Patterns, and the folder that they start from. */
 export interface Rules {
   readonly folder: string;
   readonly patterns: Ignore;
+  readonly as: string;
 }
 
-function rules(folder: string, patterns: string): Rules {
-  return { folder, patterns: ignore({ ignorecase: false, allowRelativePaths: true }).add(patterns) };
+function rules(folder: string, patterns: string, as: string = ''): Rules {
+  return { folder, as, patterns: ignore({ ignorecase: false, allowRelativePaths: true }).add(patterns) };
 }
 
 export function exclusionRules(exclusions: readonly Exclusion[], inputs: readonly string[]): Rules[] {
-  return exclusions.flatMap(({ glob, folder }) => {
+  return exclusions.flatMap(({ glob, folder, as }) => {
     const pattern = glob.replace(/^(!?)\.\//, '$1/');
     const starts = folder === undefined ? new Set(['.', ...inputs].map((each) => resolve(each))) : [folder];
     // The shell's own paths are absolute.
     const root = isAbsolute(glob) ? [resolve('/')] : [];
-    return [...starts, ...root].map((start) => rules(start, pattern));
+    return [...starts, ...root].map((start) => rules(start, pattern, as));
   });
+}
+
+/** Makes the exclusions hold for an earlier copy of each input, wherever that lies. */
+export function forCopies(
+  exclusions: readonly Exclusion[],
+  inputs: readonly string[],
+  copies: readonly string[],
+): Exclusion[] {
+  const copied = exclusions.flatMap(({ glob, folder = resolve('.') }) =>
+    inputs.flatMap((input, at) => {
+      const copy = copies[at];
+      return copy && isWithin(folder, resolve(input))
+        ? [{ glob, folder: resolve(copy), as: relative(folder, input) }]
+        : [];
+    }),
+  );
+  return inputs.length === copies.length ? [...exclusions, ...copied] : [...exclusions];
 }
 
 export function gitignoreIn(folder: string): Rules[] {
@@ -63,9 +83,11 @@ export function isWithin(folder: string, path: string): boolean {
 /** As in git, the last rule that speaks of a path decides. */
 export function matches(all: readonly Rules[], path: string, isFolder: boolean): boolean {
   const absolute = resolve(path);
-  for (const { folder, patterns } of all.toReversed()) {
+  for (const { folder, patterns, as } of all.toReversed()) {
     if (absolute === folder || !isWithin(folder, absolute)) continue;
-    const { ignored, unignored } = patterns.test(relative(folder, absolute) + (isFolder ? '/' : ''));
+    const { ignored, unignored } = patterns.test(
+      join(as, relative(folder, absolute)) + (isFolder ? '/' : ''),
+    );
     if (ignored || unignored) return ignored;
   }
   return false;

@@ -2,7 +2,7 @@ import { join, resolve } from 'node:path';
 import { isRecord } from '../api/object.js';
 import type { Patch } from '../rules/patched.js';
 import { readDocuments } from './documents.js';
-import { patchesOf } from './patches.js';
+import { patchEntries, patchesOf, transformersOf } from './patches.js';
 import { isFile, realPath } from './paths.js';
 
 const KUSTOMIZATION_NAMES = ['kustomization.yaml', 'kustomization.yml', 'Kustomization'];
@@ -17,6 +17,8 @@ export interface Kustomization {
   readonly affixes: string;
   /** Files, the folders of other kustomizations, and remote bases. */
   readonly resources: readonly string[];
+  /** Those of the resources that work on all the others. */
+  readonly components: readonly string[];
   readonly patches: readonly string[];
   readonly changes: readonly Patch[];
   /** The other files that it reads, which are no manifests either. */
@@ -45,7 +47,7 @@ export class Kustomizations {
   uses(root: Kustomization): Use[] {
     const uses = new Map<string, Use>();
     const visit = (kustomization: Kustomization, outer: Omit<Use, 'path'>): void => {
-      const namespace = outer.namespace ?? kustomization.namespace;
+      const namespace = outer.namespace ?? this.#namespaceOf(kustomization);
       const inner = {
         namespace,
         affixes: outer.affixes + kustomization.affixes,
@@ -61,6 +63,17 @@ export class Kustomizations {
     };
     visit(root, { namespace: undefined, affixes: '', through: [] });
     return [...uses.values()];
+  }
+
+  /** Its own namespace, or else that of its last component with one. */
+  #namespaceOf(kustomization: Kustomization, seen: Set<Kustomization> = new Set()): string | undefined {
+    seen.add(kustomization);
+    const components = kustomization.components
+      .flatMap((path) => this.in(path) ?? [])
+      .filter((each) => !seen.has(each));
+    return (
+      kustomization.namespace ?? components.map((each) => this.#namespaceOf(each, seen)).findLast(Boolean)
+    );
   }
 }
 
@@ -88,19 +101,21 @@ function readKustomization(folder: string): Kustomization | undefined {
     .flat()
     .flatMap((generator) => (isRecord(generator) ? generator.files : []))
     .map((entry) => text(entry).replace(/^[^=]*=/, ''));
+  const transformers = [{ file, fields }, ...transformersOf({ file, fields })];
+  const moving = transformers.findLast(
+    (each) => each.fields.kind === 'NamespaceTransformer' && !each.fields.unsetOnly,
+  );
+  const moved = moving?.fields.metadata;
   return {
     file,
     folder,
     isComponent: fields.kind === 'Component',
-    namespace: text(fields.namespace) || undefined,
+    namespace: text(isRecord(moved) ? moved.namespace : fields.namespace) || undefined,
     affixes: text(fields.namePrefix) + text(fields.nameSuffix),
     resources: paths(fields.resources, fields.bases, fields.components),
-    patches: paths(fields.patches, fields.patchesStrategicMerge, fields.patchesJson6902).concat(
-      paths(fields.transformers).flatMap((path) =>
-        isFile(path) ? paths(readSettings(path).path, readSettings(path).paths) : [],
-      ),
-    ),
-    changes: patchesOf(fields, folder),
+    components: paths(fields.components),
+    patches: paths(transformers.flatMap(patchEntries)),
+    changes: transformers.flatMap((each) => patchesOf(each, file)),
     data: paths(generated, fields.transformers, fields.replacements),
   };
 }

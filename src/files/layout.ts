@@ -27,7 +27,10 @@ export interface Layout {
   readonly roots: readonly Root[];
   /** The files that no kustomization lists. */
   readonly loose: readonly Input[];
-  readonly patches: readonly Input[];
+  /** The changes that concern the inputs, each with its file as messages name it. */
+  readonly patches: readonly Patch[];
+  /** Files that a kustomization reads for other ends, such as generating a ConfigMap. */
+  readonly data: readonly Input[];
 }
 
 export function layOut(paths: readonly string[], exclusions: readonly Exclusion[]): Layout {
@@ -41,13 +44,16 @@ export function layOut(paths: readonly string[], exclusions: readonly Exclusion[
   const included = new Set(found.flatMap(({ resources }) => resources));
   const listed = new Set<string>();
 
+  const nameOf = (path: string): string =>
+    inputs.get(path)?.path ?? (paths.some(isAbsolute) ? path : relative('.', path));
+
   /** An overlay brings its bases with it, even from outside the inputs. */
   function entryOf({ path, namespace, affixes, through }: Use): Entry[] {
     listed.add(path);
     const input = inputs.get(path);
     if (input) return [{ ...input, namespace, affixes }];
     if (!through.some(isInput) || !isFile(path) || matches(excluded, path, false)) return [];
-    return [{ path: paths.some(isAbsolute) ? path : relative('.', path), named: false, namespace, affixes }];
+    return [{ path: nameOf(path), named: false, namespace, affixes }];
   }
 
   const roots = found
@@ -69,7 +75,12 @@ export function layOut(paths: readonly string[], exclusions: readonly Exclusion[
     loose: rest
       .filter(([path, { named }]) => !patches.has(path) && (named || !data.has(path)))
       .map(([, input]) => input),
-    patches: rest.filter(([path]) => patches.has(path)).map(([, input]) => input),
+    patches: roots
+      .flatMap(({ path, entries, changes }) =>
+        changes.filter(({ file }) => path !== undefined || entries.length > 0 || inputs.has(file)),
+      )
+      .map((change) => ({ ...change, file: nameOf(change.file) })),
+    data: rest.filter(([path, { named }]) => data.has(path) && !named).map(([, input]) => input),
   };
 }
 

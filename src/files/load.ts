@@ -1,13 +1,14 @@
 import { isRecord } from '../api/object.js';
 import type { Path } from '../api/schema.js';
+import { mayHoldConfig } from '../model/controller.js';
 import { resourceOf, type Item } from '../model/objects.js';
 import { readManifest, type Manifest } from '../rules/manifest.js';
 import { inputWarning, type InputWarning } from '../rules/near-miss.js';
 import type { Unit } from '../rules/units.js';
-import { readWithVariables } from '../rules/variables.js';
+import { fillVariables, type Spellings } from '../rules/variables.js';
 import { messageOf } from '../text/errors.js';
 import { decode } from './decode.js';
-import type { Chunk } from './documents.js';
+import { readDocuments, type Chunk } from './documents.js';
 import type { Exclusion } from './ignored.js';
 import { isChartTemplate, layOut, type Entry, type Layout, type Root } from './layout.js';
 import { Unreadable } from './limits.js';
@@ -41,8 +42,10 @@ export class Sources {
   readonly units: Unit[] = [];
   readonly warnings: (InputWarning & Partial<Position>)[] = [];
   readonly failures: Failure[] = [];
-  /** The kustomize patches to our kinds, which were not applied. */
-  readonly patches: string[] = [];
+  /** The files in which kustomize changes the kinds that we read. None of that was applied. */
+  readonly patches = new Set<string>();
+  /** How the variables that stand-ins have replaced were written. */
+  readonly spellings: Spellings = new Map();
   /** What may hold the settings of SPIRE's controller. */
   readonly configs: object[] = [];
   files = 0;
@@ -77,12 +80,12 @@ export class Sources {
     return chunk ? positionAt(file, chunk, offsetOf(chunk.text, [...path, ...field])) : { file, line: 1 };
   }
 
-  async #read({ roots, loose, patches }: Layout): Promise<void> {
+  async #read({ roots, loose, patches, data }: Layout): Promise<void> {
     this.units.push({ manifests: await this.#loadAll(loose), role: 'loose', includes: [] });
     for (const root of roots) await this.#readRoot(root);
-    for (const { path } of patches) {
-      if (await mentions(path, OUR_KINDS).catch(() => false)) this.patches.push(path);
-    }
+    const kinds = [...OUR_KINDS, ...(this.options.also?.kinds ?? [])];
+    for (const { kind, file } of patches) if (!kind || kinds.includes(kind)) this.patches.add(file);
+    for (const { path } of data) this.configs.push(...readDocuments(path).filter(mayHoldConfig));
   }
 
   async #readRoot({ kustomization, entries, includes, changes }: Root): Promise<void> {
@@ -168,22 +171,31 @@ export class Sources {
   #note(file: string, { documents, patches, configs, warnings, failures }: Contents): void {
     this.files++;
     this.#documents += documents;
-    if (patches > 0) this.patches.push(file);
+    if (patches > 0) this.patches.add(file);
     for (const config of configs) this.configs.push(config);
     for (const warning of warnings) this.warnings.push(warning);
     for (const failure of failures) this.failures.push(failure);
   }
 
   #add(
-    object: Record<string, unknown>,
+    given: Record<string, unknown>,
     origin: { file: string; chunk: Chunk | undefined; path: Path },
   ): Manifest[] {
     const { also, prepare, variables, namespace } = this.options;
+    const isOurs = resourceOf(given) !== undefined;
+    if (isOurs) prepare?.(given);
+    const hasVariables = variables && (origin.chunk?.text.includes('$') ?? true);
+    const { object, unknowns } = hasVariables
+      ? fillVariables(given, this.spellings)
+      : { object: given, unknowns: [] };
     if (also?.kinds.includes(String(object.kind))) also.take(object);
-    if (also && !resourceOf(object)) return [];
-    prepare?.(object);
-    const read = variables && (origin.chunk?.text.includes('$') ?? true) ? readWithVariables : readManifest;
-    const manifest = read(object, this.manifests.length, namespace) as Manifest;
+    if (!isOurs) return [];
+    const manifest = readManifest(
+      object,
+      this.manifests.length,
+      namespace,
+      origin.chunk?.hasGap ? [...unknowns, ['spec']] : unknowns,
+    ) as Manifest;
     this.manifests.push(manifest);
     this.#origins.set(manifest.item, origin);
     return [manifest];

@@ -9,7 +9,8 @@ import { itemChunks, parseLeniently, splitDocuments, type Chunk } from './docume
 import { Unreadable } from './limits.js';
 import { offsetOf, positionAt, type Position } from './locate.js';
 import { objectsIn, withoutNulls } from './objects.js';
-import { hasActions, isTemplated, mayHold } from './unrendered.js';
+import { lineAt } from './parsed.js';
+import { actionsIn, hasActions, mayHold } from './unrendered.js';
 
 /** A file, or a document in it, that could not be checked. The message continues a sentence about the file. */
 export interface Failure {
@@ -41,7 +42,8 @@ export interface Contents {
 
 export const OUR_KINDS: readonly string[] = [...new Set(INPUTS.map(({ kind }) => kind))];
 
-const RENDER_IT = 'Pass --render, or render it first: helm template CHART | svidgate check -';
+const RENDER_IT =
+  'Pass --render to check or plan, or render it first: helm template CHART | svidgate check -';
 
 class Templated extends Unreadable {}
 
@@ -118,9 +120,7 @@ function readDocument(
     if (mayHoldConfig(object) && !(inChart && hasActions(chunk.text, true))) contents.configs.push(object);
     if (!isWanted && !miss) continue;
     const clean = withoutNulls(object);
-    if (chunk.text.includes('{{') && (isTemplated(object) || (inChart && hasActions(chunk.text, true)))) {
-      throw new Templated('');
-    }
+    if (chunk.text.includes('{{')) refuseActions(object, document, inChart && hasActions(chunk.text, true));
     if ('$patch' in object || (isRecord(object.spec) && '$patch' in object.spec)) {
       contents.patches++;
       continue;
@@ -132,11 +132,27 @@ function readDocument(
 
   // After a forgotten "---" the object that is lost may be ours, and the one that is left another's.
   if (parsed.duplicate === undefined) return;
-  if (contents.objects.length === before && !mayHold(document.text, OUR_KINDS)) return;
+  if (
+    contents.objects.length === before &&
+    !(/^kind\b/m.test(document.text) && mayHold(document.text, OUR_KINDS))
+  ) {
+    return;
+  }
   contents.warnings.push({
     ...duplicateKey(document.text.slice(parsed.duplicate, parsed.duplicate + 400)),
     ...positionAt(file, document, parsed.duplicate),
   });
+}
+
+function refuseActions(object: Record<string, unknown>, { text }: Chunk, isHelms: boolean): void {
+  const actions = actionsIn(object);
+  if (isHelms || actions === 'helm') throw new Templated('');
+  if (!actions) return;
+  const line = lineAt(text, Math.max(0, text.search(/[:,[-][ \t]*\{\{/)));
+  throw new Unreadable(
+    'has a value that starts with "{{", which YAML reads as a map. Put it in quotes.',
+    line,
+  );
 }
 
 function duplicateKey(rest: string): InputWarning {

@@ -51,7 +51,7 @@ export function renderings({ roots, loose }: Layout, namespace: string): { all: 
   const components = roots.filter(({ kustomization }) => kustomization.isComponent);
   return {
     all: [...kustomizations, ...charts],
-    rest: { roots: components, loose: loose.filter((input) => !inChart(input)), patches: [] },
+    rest: { roots: components, loose: loose.filter((input) => !inChart(input)), patches: [], data: [] },
   };
 }
 

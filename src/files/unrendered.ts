@@ -9,17 +9,18 @@ const HELM_WORDS =
   /\{\{-?\s{0,80}(?:\$?\.(?:Values|Release|Chart|Capabilities)\b|(?:include|tpl|toYaml|required)\s)/;
 /** An action that stands where YAML expects a value or a key, unless it is SPIRE's and has lost its quotes. */
 const BARE_ACTION =
-  /^[ \t-]{0,200}(?:[\w./-]{1,320}:[ \t]+)?(?:\{%|\{\{(?!\s*(?:index\s+)?\.(?:TrustDomain|Cluster(?:Name|Domain)|(?:Pod|Node)(?:Meta|Spec))\b))/m;
+  /^[ \t-]{0,200}(?:[\w./-]{1,320}:[ \t]+)?(?:\{%|\{\{(?!-?\s*(?:index\s+)?\.(?:TrustDomain|Cluster(?:Name|Domain)|(?:Pod|Node)(?:Meta|Spec))\b))/m;
 
 function withoutComments(text: string): string {
   return text.replace(/(?<!\S)#.*/g, '');
 }
 
 /** A template can be valid YAML: an action in quotes is a string, and a bare one a map with a map for its key. */
-export function isTemplated({ metadata, spec }: Record<string, unknown>): boolean {
+export function actionsIn({ metadata, spec }: Record<string, unknown>): 'helm' | 'bare' | undefined {
   const { name, namespace }: Record<string, unknown> = isRecord(metadata) ? metadata : {};
   const json = JSON.stringify([name, namespace, spec]);
-  return HELM_WORDS.test(json) || json.includes('"[object Object]":null');
+  if (HELM_WORDS.test(json)) return 'helm';
+  return json.includes('"[object Object]":null') ? 'bare' : undefined;
 }
 
 /** Whether the text has actions that SPIRE would not be the one to run. In a chart, Helm runs them all. */

@@ -45,7 +45,8 @@ export function parseController(config: unknown, name: string, policy: Policy = 
   if (violation) invalid(`${formatPath(violation.path)} ${violation.expected}`);
 
   const { trustDomain: spelled, clusterName, clusterDomain, ...settings } = given as Settings;
-  const trustDomain = spelled ? domainOf(spelled) : policy.trustDomain;
+  // One with a variable in it stands for ours.
+  const trustDomain = spelled && !spelled.includes('$') ? domainOf(spelled) : policy.trustDomain;
   if (trustDomain && !isTrustDomain(trustDomain)) {
     invalid(`trustDomain ${quote(trustDomain)} is no trust domain`);
   }

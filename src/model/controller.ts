@@ -38,9 +38,6 @@ export function ignoredBy({ ignoreNamespaces }: Controller, namespace: string): 
 
 export const CONFIG_KIND = 'ControllerManagerConfig';
 
-/** The kinds of object that can hold the configuration. */
-export const CONTROLLER_KINDS: readonly string[] = [CONFIG_KIND, 'ConfigMap'];
-
 /** A quick look, which spares most runs the loading of `controller-config.ts` and its regular expressions. */
 export function mayHoldConfig(object: unknown): object is Record<string, unknown> {
   if (!isRecord(object)) return false;

@@ -16,6 +16,8 @@ export interface Problem {
   readonly restsOn?: readonly Path[];
 }
 
+export const NAMESPACE_FIELD: Path = ['metadata', 'namespace'];
+
 const NOUNS: Record<Item['kind'], string> = {
   InferenceIdentityBinding: 'binding',
   InferencePool: 'pool',

@@ -54,12 +54,16 @@ function changedSettings(before: readonly Grant[], after: readonly Grant[]): str
 }
 
 /** Why a declaration no longer gives an ID, as a clause about it. */
-export function lossReason(declaration: Declaration, miss: Miss | 'removed' | undefined): string {
+export function lossReason(
+  declaration: Declaration,
+  miss: Miss | 'removed' | undefined,
+  namesCause: boolean = false,
+): string {
   const name = describeDeclaration(declaration);
   if (miss === 'removed') return `${name} is removed`;
   if (!miss) return `${name} now gives another ID`;
   return isFallback(declaration) && miss.step === 'fallback'
-    ? `${name} no longer applies`
+    ? `${name} no longer applies${namesCause ? `, since ${miss.reason}` : ''}`
     : `${name}: ${miss.reason}`;
 }
 
@@ -122,15 +126,16 @@ export function areAlike(before: readonly Grant[], after: readonly Grant[]): boo
   return areEqual(before, after, servesTheSame);
 }
 
-const isTwin = (a: Grant, b: Grant): boolean =>
+const isSameGrant = (a: Grant, b: Grant): boolean =>
   a.declaration === b.declaration && servesTheSame(a, b) && areEqual(a.entry.selectors, b.entry.selectors);
 
 /** Whether two pods have the same containers with the same grants, as most pods of one workload do. */
-export function areTwins(ours: readonly Verdict[], theirs: readonly Verdict[]): boolean {
+export function haveSameGrants(ours: readonly Verdict[], theirs: readonly Verdict[]): boolean {
   return areEqual(
     ours,
     theirs,
-    (a, b) => a.subject.container.name === b.subject.container.name && areEqual(a.grants, b.grants, isTwin),
+    (a, b) =>
+      a.subject.container.name === b.subject.container.name && areEqual(a.grants, b.grants, isSameGrant),
   );
 }
 

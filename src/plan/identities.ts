@@ -36,10 +36,10 @@ export function grantsOf(outcomes: readonly Outcome[], subject: Subject): Grant[
     let doubts = entry && !miss && doubtsOf(outcome, entry, subject);
     if (!entry || !doubts) continue;
     const { hint } = declaration.spec;
-    const rivals = hint ? grants.filter((other) => other.declaration.spec.hint === hint) : [];
-    const droppedFor = rivals.find((rival) => rival.doubts.length === 0)?.declaration;
-    if (rivals[0] && !droppedFor) {
-      doubts = [...doubts, `${describeDeclaration(rivals[0].declaration)} may take its hint`];
+    const sameHint = hint ? grants.filter((other) => other.declaration.spec.hint === hint) : [];
+    const droppedFor = sameHint.find((other) => other.doubts.length === 0)?.declaration;
+    if (sameHint[0] && !droppedFor) {
+      doubts = [...doubts, `${describeDeclaration(sameHint[0].declaration)} may take its hint`];
     }
     grants.push({ declaration, entry, doubts, droppedFor });
   }

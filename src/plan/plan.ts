@@ -3,7 +3,7 @@ import { Changes, type Change, type PodChange } from './changes.js';
 import { sourceKey, type Declaration } from './declaration.js';
 import {
   areAlike,
-  areTwins,
+  haveSameGrants,
   differences,
   isHeld,
   lossReason,
@@ -54,8 +54,8 @@ export function compare(before: State, after: State, onProgress?: Progress): Com
     if (
       !member.isTemplate &&
       workload === last.workload &&
-      areTwins(olds, last.olds) &&
-      areTwins(news, last.news)
+      haveSameGrants(olds, last.olds) &&
+      haveSameGrants(news, last.news)
     ) {
       for (const change of last.changes) change.pods++;
     } else {
@@ -98,17 +98,18 @@ function olderFirst(outcomes: Outcome[], earlier: readonly Outcome[]): Outcome[]
   return outcomes.toSorted((a, b) => Number(existing.has(keyOf(b))) - Number(existing.has(keyOf(a))));
 }
 
-type WhyLost = (grant: Grant, verdict: Verdict) => string;
+/** `namesCause` is for when no other line of the pod shows what has taken a fallback's place. */
+type WhyLost = (grant: Grant, verdict: Verdict, namesCause?: boolean) => string;
 
 export function lossExplainer({ registrar, withheld }: Omit<State, 'members'>): WhyLost {
   const successors = new Map<string, Declaration | Miss>([
     ...withheld.map(({ source, reason }): [string, Miss] => [sourceKey(source), { step: 'issue', reason }]),
     ...registrar.declarations.map((each): [string, Declaration] => [sourceKey(each.source), each]),
   ]);
-  return ({ declaration }, verdict) => {
+  return ({ declaration }, verdict, namesCause) => {
     const next = successors.get(sourceKey(declaration.source));
     if (!next || 'step' in next) return lossReason(declaration, next ?? 'removed');
-    return lossReason(next, whyNot(next, verdict, registrar.surroundings));
+    return lossReason(next, whyNot(next, verdict, registrar.surroundings), namesCause);
   };
 }
 
@@ -123,7 +124,13 @@ function comparePod(olds: readonly Verdict[], news: readonly Verdict[], whyLost:
     const after = stays ? verdict.grants : [];
     if (areAlike(before, after)) continue;
     const found = differences(before, after, (grant) =>
-      stays ? whyLost(grant, verdict) : 'the container is removed',
+      stays
+        ? whyLost(
+            grant,
+            verdict,
+            news.every(({ grants }) => grants.length === 0),
+          )
+        : 'the container is removed',
     );
     const isLeftWithNone = stays && before.some(isHeld) && !after.some(mayBeHeld);
     if (found.length > 0) changes.push({ container, before, after, differences: found, isLeftWithNone });

@@ -64,7 +64,7 @@ export function skipOf(declaration: Declaration, controller: Controller): Miss |
 const suppression = remembered((by: Declaration): Miss => {
   return {
     step: 'fallback',
-    reason: `${describeDeclaration(by)} has an entry for the pod, so no fallback applies`,
+    reason: `${describeDeclaration(by)} has an entry for the pod`,
   };
 });
 

@@ -59,18 +59,3 @@ export function plainWarning({ code, message, object }: InputWarning): PlainFind
 export function labelOf({ kind, namespace, name }: ObjectName): string {
   return `${kind || 'input'} ${keyOf(namespace, name)}`.trimEnd();
 }
-
-/** The finding with `respell` applied to its message and its names. */
-export function respelled<F extends PlainFinding>(finding: F, respell: (text: string) => string): F {
-  const rename = (each: ObjectName): ObjectName => ({
-    ...each,
-    namespace: respell(each.namespace),
-    name: respell(each.name),
-  });
-  return {
-    ...finding,
-    message: respell(finding.message),
-    object: rename(finding.object),
-    related: finding.related.map(rename),
-  };
-}

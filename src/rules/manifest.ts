@@ -15,24 +15,25 @@ export interface Manifest {
   readonly item: Item;
   /** What the API server would refuse before calling us. */
   readonly problems: readonly Problem[];
-  readonly unknowns?: Unknowns;
-}
-
-/** Where variables stand in a manifest. */
-interface Unknowns {
-  readonly fields: readonly Path[];
-  /** How each stand-in was written. */
-  readonly spellings: ReadonlyMap<string, string>;
+  /** The fields in which variables stand. */
+  readonly unknowns: readonly Path[];
 }
 
 /** Nothing for an object of another kind. */
-export function readManifest(object: unknown, position: number, namespace?: string): Manifest | undefined {
+export function readManifest(
+  object: unknown,
+  position: number,
+  namespace?: string,
+  unknowns: readonly Path[] = [],
+): Manifest | undefined {
   const resource = resourceOf(object);
   if (!resource) return undefined;
   const item = readItem(resource, withName(object as KubeObject, position), namespace);
   const unknownCodes = unknownAllowCodes(item, object as KubeObject);
   // Whether a pool or an objective is valid is for its own project's tools to say.
-  if (POOLS.includes(resource) || OBJECTIVES.includes(resource)) return { item, problems: unknownCodes };
+  if (POOLS.includes(resource) || OBJECTIVES.includes(resource)) {
+    return { item, problems: unknownCodes, unknowns };
+  }
   const problems = [...unknownFields(item, object), ...unknownCodes];
   const invalid = (field: string, complaint: string): void => {
     problems.push(fieldProblem('InvalidSpec', item, ['metadata', field], complaint));
@@ -47,7 +48,7 @@ export function readManifest(object: unknown, position: number, namespace?: stri
   if (resource.namespaced && !isDnsLabel(item.namespace)) {
     invalid('namespace', 'must be 1 to 63 lower-case letters, digits and "-".');
   }
-  return { item, problems };
+  return { item, problems, unknowns };
 }
 
 /** Enough to act on, however long the annotation is. */

@@ -7,6 +7,8 @@ export interface Patch {
   readonly name: string | undefined;
   /** Empty when the object is deleted. */
   readonly field: readonly string[];
+  /** Where it is written. */
+  readonly file: string;
 }
 
 /** The fields that decide neither what an object selects nor which ID it gives. */
@@ -22,17 +24,14 @@ const SETTINGS = [
 
 /** A base may hold a blank for its overlays to fill in, so a fault in a patched field is no fault yet. */
 export function besidePatches(finding: Finding, patchesOn: (item: Item) => readonly Patch[]): Finding[] {
-  const fieldsOf = (item: Item): Patch['field'][] =>
-    patchesOn(item)
-      .filter(({ kind = item.kind, name = item.name }) => kind === item.kind && name === item.name)
-      .map(({ field }) => field);
+  const fieldsOf = (item: Item): Patch['field'][] => patchesOn(item).map(({ field }) => field);
   const { object, related, field: own, restsOn = [] } = finding;
   const covers = (field: Patch['field']): boolean =>
     [own, ...restsOn].some((path) => field.every((step, at) => step === path?.[at] || path?.length === at));
   if (fieldsOf(object).some(covers)) return [];
 
   const maySettle = ([section, name = '']: Patch['field']): boolean =>
-    section !== 'metadata' && !SETTINGS.includes(name);
+    section === 'metadata' ? name === 'namespace' : !SETTINGS.includes(name);
   if (!isError(finding) || related.length === 0 || ![object, ...related].flatMap(fieldsOf).some(maySettle)) {
     return [finding];
   }

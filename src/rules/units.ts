@@ -82,8 +82,16 @@ function judgeTogether(units: readonly Unit[], inventory: Inventory): Finding[] 
       ({ object, related }) => ![object, ...related].some(isRenamed),
     ),
   ]
-    .flatMap((finding) => besidePatches(finding, (item) => roots.get(item)?.patches ?? []))
+    .flatMap((finding) => besidePatches(finding, (item) => patchesOn(item, roots.get(item))))
     .map((finding) => acrossRoots(finding, roots));
+}
+
+/** An overlay knows an object by the name that its base's prefix and suffix have given it. */
+function patchesOn(item: Item, root: Unit | undefined): Patch[] {
+  return (root?.patches ?? []).filter(
+    ({ kind = item.kind, name = item.name }) =>
+      kind === item.kind && (root?.renames ? name.includes(item.name) : name === item.name),
+  );
 }
 
 /** Nothing says that two roots go to one cluster. */

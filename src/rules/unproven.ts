@@ -1,10 +1,10 @@
 import type { Code } from '../api/codes.js';
 import type { Path } from '../api/schema.js';
 import type { Item } from '../model/objects.js';
-import { describe } from '../model/problem.js';
+import { describe, NAMESPACE_FIELD } from '../model/problem.js';
 import type { Finding } from './finding.js';
 import type { Manifest } from './manifest.js';
-import { STAND_IN } from './variables.js';
+import { hasStandIn } from './variables.js';
 
 /** Whether a variable stands in the field, or above or below it. */
 type IsUnknown = (item: Item, field: Path) => boolean;
@@ -16,8 +16,7 @@ const ABOUT_ACTIONS: readonly Code[] = [
   'SelectorTemplateRenderFailed',
 ];
 
-const NAMESPACE = ['metadata', 'namespace'];
-const ADDRESS = [['metadata', 'name'], NAMESPACE];
+const ADDRESS = [['metadata', 'name'], NAMESPACE_FIELD];
 
 /** The object that these codes find missing may be one of this kind, if one of these fields is not known. */
 const MISSING: readonly { code: Code; kind: Item['kind']; fields: Path[] }[] = [
@@ -35,10 +34,12 @@ const MISSING: readonly { code: Code; kind: Item['kind']; fields: Path[] }[] = [
 
 /** Keeps the findings that hold whatever the manifests' variables turn out to be. */
 export function withoutUnproven(findings: Finding[], manifests: readonly Manifest[]): Finding[] {
-  const open = new Map(manifests.filter(({ unknowns }) => unknowns).map((each) => [each.item, each]));
+  const open = new Map(
+    manifests.filter(({ unknowns }) => unknowns.length > 0).map((each) => [each.item, each]),
+  );
   if (open.size === 0) return findings;
   const isUnknown: IsUnknown = (item, field) =>
-    (open.get(item)?.unknowns?.fields ?? []).some((path) =>
+    (open.get(item)?.unknowns ?? []).some((path) =>
       path.every((step, at) => at >= field.length || step === field[at]),
     );
   const excused = MISSING.filter(({ kind, fields }) =>
@@ -57,26 +58,23 @@ export function withoutUnproven(findings: Finding[], manifests: readonly Manifes
 
 function holds({ code, message, object, related, field, restsOn }: Finding, isUnknown: IsUnknown): boolean {
   if (restsOn?.some((each) => isUnknown(object, each))) return false;
-  if (ABOUT_ACTIONS.includes(code)) return true;
+  const quotesVariable = hasStandIn(message.replace(describe(object), ''));
+  if (ABOUT_ACTIONS.includes(code)) return !quotesVariable;
   if (code === 'InvalidPoolSelector') {
     return ![object, ...related].some((pool) => isUnknown(pool, ['spec', 'selector']));
   }
   // One variable has one value, so two objects that agree in it do conflict.
   if (related.length > 0 && code !== 'InvalidObjectiveRef') return true;
   // A stand-in is valid anywhere in a path, so the fault is in the rest.
-  if (code === 'InvalidSPIFFEID' && /"spiffe:\/\/[^/"]+\//.exec(message)?.[0].search(STAND_IN) === -1) {
-    return true;
-  }
-  if (code === 'UnsafeSelector' && isUnknown(object, NAMESPACE) && message.includes('selects namespace')) {
-    return false;
-  }
+  const [start] = /"spiffe:\/\/[^/"]+\//.exec(message) ?? [];
+  if (code === 'InvalidSPIFFEID' && start && !hasStandIn(start)) return true;
 
   // The finding may rest on its own field, on another that it names, or on a value that it quotes.
   const others = Array.from(message.matchAll(/\bspec\.(\w+)/g), ([, name = '']) => ['spec', name]).filter(
     ([, name]) => name !== field?.[1],
   );
   if ([...(field ? [field] : []), ...others].some((each) => isUnknown(object, each))) return false;
-  return message.replace(describe(object), '').search(STAND_IN) < 0;
+  return !quotesVariable;
 }
 
 /** One of SPIRE's objects conflicts with another by giving a different ID, which an unknown one may not be. */

@@ -2,36 +2,35 @@ import { hash } from 'node:crypto';
 import { isRecord } from '../api/object.js';
 import type { Path } from '../api/schema.js';
 import { clip, printable } from '../text/quote.js';
-import { readManifest, type Manifest } from './manifest.js';
 
 // envsubst, Flux or kustomize fill in `${VAR}`, `$VAR` and `$(VAR)` later. Each variable is judged as a word of
 // its own that is valid in any name, and `unproven.ts` then takes back the findings that depend on that word.
 
-/** An action is matched to be passed over: `$name` in it is a variable of Go's. */
+const BRACED = /\$\{([A-Za-z_]\w*)[^${}]*\}/g;
+/** An action is matched whole, since only the braced form counts in it: `$name` there is a variable of Go's. */
 const VARIABLE = /\{\{[^]*?(?:\}\}|$)|\$\{([A-Za-z_]\w*)[^${}]*\}|\$\(([A-Za-z_]\w*)\)|\$([A-Za-z_]\w*)/g;
-export const STAND_IN = /var[\da-f]{6}x/g;
+const STAND_IN = /var[\da-f]{6}x/g;
 /** A domain with a variable in it has to be ours, or SPIRE issues nothing. */
 const DOMAIN = /^spiffe:\/\/[\w.-]{0,255}?(?:var[\da-f]{6}x[\w.-]{0,255}?)(?=\/)/;
 
-export function readWithVariables(
-  object: unknown,
-  position: number,
-  namespace?: string,
-): Manifest | undefined {
-  if (!hasDollar(object)) return readManifest(object, position, namespace);
-  const fields: Path[] = [];
-  const spellings = new Map<string, string>();
+/** How each stand-in was written. */
+export type Spellings = Map<string, string>;
+
+/** The object with stand-ins, which are added to `spellings`, and the fields that hold them. */
+export function fillVariables<T>(object: T, spellings: Spellings): { object: T; unknowns: Path[] } {
+  const unknowns: Path[] = [];
+  function standIn(found: string, ...names: unknown[]): string {
+    const name = names.slice(0, 3).find((each) => typeof each === 'string');
+    if (name === undefined) return found.replace(BRACED, (inner, own) => standIn(inner, own));
+    const word = `var${hash('sha256', name).slice(0, 6)}x`;
+    spellings.set(word, found);
+    return word;
+  }
   function fillText(text: string, path: Path): string {
-    let filled = text.replace(VARIABLE, (found, braced, bracketed, bare) => {
-      const name = braced ?? bracketed ?? bare;
-      if (name === undefined) return found;
-      const standIn = `var${hash('sha256', name).slice(0, 6)}x`;
-      spellings.set(standIn, found);
-      return standIn;
-    });
+    let filled = text.replace(VARIABLE, standIn);
     if (filled === text) return text;
     if (path.at(-1) === 'spiffeIDTemplate') filled = filled.replace(DOMAIN, 'spiffe://{{ .TrustDomain }}');
-    if (filled.search(STAND_IN) >= 0) fields.push(path);
+    if (hasStandIn(filled)) unknowns.push(path);
     return filled;
   }
   function fill(value: unknown, path: Path): unknown {
@@ -44,8 +43,11 @@ export function readWithVariables(
     });
     return Object.fromEntries(entries);
   }
-  const manifest = readManifest(fill(object, []), position, namespace);
-  return manifest && { ...manifest, unknowns: { fields, spellings } };
+  return { object: hasDollar(object) ? (fill(object, []) as T) : object, unknowns };
+}
+
+export function hasStandIn(text: string): boolean {
+  return text.search(STAND_IN) >= 0;
 }
 
 function hasDollar(value: unknown): boolean {
@@ -55,8 +57,16 @@ function hasDollar(value: unknown): boolean {
   return false;
 }
 
-/** Returns a function that writes the variables back into a message or a name. */
-export function respeller(manifests: readonly Manifest[]): (text: string) => string {
-  const spellings = new Map(manifests.flatMap(({ unknowns }) => [...(unknowns?.spellings ?? [])]));
-  return (text) => text.replace(STAND_IN, (standIn) => printable(clip(spellings.get(standIn) ?? standIn)));
+/** A report with the variables written back into all of its text. */
+export function respelled<T>(report: T, spellings: Spellings): T {
+  if (spellings.size === 0) return report;
+  function respell(value: unknown): unknown {
+    if (typeof value === 'string') {
+      return value.replace(STAND_IN, (word) => printable(clip(spellings.get(word) ?? word)));
+    }
+    if (Array.isArray(value)) return value.map(respell);
+    if (!isRecord(value)) return value;
+    return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, respell(inner)]));
+  }
+  return respell(report) as T;
 }

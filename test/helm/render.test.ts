@@ -1,8 +1,10 @@
 import { delimiter } from 'node:path';
 import { afterEach, beforeAll, expect, it, vi } from 'vitest';
 import { helmBinaries, kubernetesBinaries } from '../support/binaries.js';
-import { binding, bound, container, pool } from '../support/objects.js';
-import { checkFiles, yaml } from '../support/repository.js';
+import { binding, bound, clusterSpiffeId, container, pool } from '../support/objects.js';
+import { svidgate } from '../support/process.js';
+import { checkFiles, folderOf, yaml } from '../support/repository.js';
+import { deployment } from '../support/workloads.js';
 
 let tools: string;
 // The first run builds them.
@@ -82,4 +84,22 @@ it('names the tool that is missing', async () => {
     { message: expect.stringContaining('neither kustomize nor kubectl') },
     { message: expect.stringContaining('helm is not on the PATH') },
   ]);
+});
+
+it('plans what kustomize builds of each side', async () => {
+  const side = (name, fields) => ({ [`${name}/kustomization.yaml`]: { resources: ['../base'], ...fields } });
+  const cwd = folderOf({
+    'base/kustomization.yaml': { resources: ['all.yaml'] },
+    'base/all.yaml': yaml(
+      deployment('llm', 'vllm'),
+      clusterSpiffeId('mesh', { podSelector: { matchLabels: { mesh: 'on' } } }),
+    ),
+    ...side('old', { commonLabels: { mesh: 'on' } }),
+    ...side('new', {}),
+  });
+  const args = 'plan new --from old --render --fail-on loss'.split(' ');
+  expect(await svidgate(args, { cwd, env: { PATH: tools } })).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('2 containers left with no identity'),
+  });
 });

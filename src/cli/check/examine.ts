@@ -4,11 +4,11 @@ import type { Exclusion } from '../../files/ignored.js';
 import { Sources } from '../../files/load.js';
 import type { Item } from '../../model/objects.js';
 import { withControllerDefaults, type Policy } from '../../model/policy.js';
-import { respelled, type PlacedFinding, type Report } from '../../report/report.js';
+import type { PlacedFinding, Report } from '../../report/report.js';
 import { isError } from '../../rules/finding.js';
 import { audit } from '../../rules/judge-all.js';
 import { judgeUnits } from '../../rules/units.js';
-import { respeller } from '../../rules/variables.js';
+import { respelled } from '../../rules/variables.js';
 import type { Severities } from '../config.js';
 import { loadController, type ControllerFlags, type LoadedController } from '../controller-config.js';
 import { defaultClass, type ClusterFlags, type EnforcementFlags, type PolicyFlags } from '../flags.js';
@@ -48,10 +48,9 @@ export async function examine(paths: string[], flags: ExamineFlags): Promise<Rep
   const judged = stored
     ? audit(stored, base.copy(policy))
     : judgeUnits(sources.units, () => base.copy(policy));
-  const respell = respeller(sources.manifests);
   const findings = [
     ...sources.warnings.map(placeWarning),
-    ...distinct(judged.map((finding) => respelled(place(finding, sources), respell))),
+    ...distinct(judged.map((finding) => respelled(place(finding, sources), sources.spellings))),
   ].flatMap((finding) => withSeverity(finding, flags));
 
   const errors = findings.filter(isError).length;

@@ -3,6 +3,7 @@ import { explainPod } from '../../plan/explain-pod.js';
 import type { Member, Members } from '../../plan/workloads.js';
 import type { PodReport } from '../../report/explanation-pod.js';
 import { controllerReport } from '../../report/plan.js';
+import { respelled } from '../../rules/variables.js';
 import { quote } from '../../text/quote.js';
 import { suggest } from '../../text/suggest.js';
 import type { ControllerFlags } from '../controller-config.js';
@@ -17,11 +18,12 @@ export async function reportOnPod(
   const { states, origin, notes } = await readStates(flags, inputs, { pod: { namespace, name } });
   const [, state] = states;
   const { controller } = state.registrar.surroundings;
-  return {
+  const report = {
     ...explainPod(find(state.members, namespace, name), state),
     controller: controllerReport(controller, origin),
     notes,
   };
+  return respelled(report, inputs.files.sources.spellings);
 }
 
 /** A workload's name stands for the pod of its template. */

@@ -13,6 +13,7 @@ export const PLAN: Definition = {
     ),
     choice('-o, --output <format>', 'how to report', ['text', 'json', 'markdown']),
     new Option('--fail-on <what>', 'exit 1 on this').choices(['loss', 'change']),
+    new Option('--render', 'run kustomize and helm on each root of both sides'),
     excludeOption(),
     fileNamespaceOption(),
     ...clusterOptions(),

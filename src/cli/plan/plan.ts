@@ -1,7 +1,8 @@
-import type { Exclusion } from '../../files/ignored.js';
+import { forCopies, type Exclusion } from '../../files/ignored.js';
 import { toJson } from '../../report/json.js';
 import { planMarkdown, planText } from '../../report/plan-text.js';
 import { toPlan, type Plan } from '../../report/plan.js';
+import { respelled } from '../../rules/variables.js';
 import type { ControllerFlags } from '../controller-config.js';
 import type { ClusterFlags, PolicyFlags } from '../flags.js';
 import { readBase } from '../inputs.js';
@@ -14,6 +15,7 @@ export interface PlanFlags extends PolicyFlags, ClusterFlags, ControllerFlags {
   namespace: string;
   from?: string[];
   failOn?: 'loss' | 'change';
+  render?: boolean;
   exclude?: Exclusion[];
 }
 
@@ -39,12 +41,19 @@ export async function plan(paths: string[], flags: PlanFlags): Promise<void> {
 
 async function makePlan(paths: string[], flags: PlanFlags, progress: ProgressLine): Promise<Plan> {
   const files = await readFiles(paths, flags, progress);
-  const from = flags.from && (await readFiles(flags.from, flags, progress));
+  const from =
+    flags.from &&
+    (await readFiles(
+      flags.from,
+      { ...flags, exclude: forCopies(flags.exclude ?? [], paths, flags.from) },
+      progress,
+    ));
   const { inventory, live } = await readBase(flags);
   const { states, ...about } = await readStates(
     flags,
     { files, from, live, policy: inventory.policy },
     { onPods: (count) => progress.show('pods listed', count) },
   );
-  return toPlan(states, about, (done, total) => progress.show('pods planned', done, total));
+  const result = toPlan(states, about, (done, total) => progress.show('pods planned', done, total));
+  return respelled(result, new Map([...(from?.sources.spellings ?? []), ...files.sources.spellings]));
 }

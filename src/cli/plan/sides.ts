@@ -1,12 +1,17 @@
+import { isRecord } from '../../api/object.js';
 import { listObjects, usesEndpoints, type ListOptions } from '../../cache/plan-objects.js';
-import type { LoadOptions, Sources } from '../../files/load.js';
-import { CONTROLLER_KINDS, mayHoldConfig } from '../../model/controller.js';
+import { Sources, type LoadOptions } from '../../files/load.js';
+import { CONFIG_KIND } from '../../model/controller.js';
+import { resourceOf } from '../../model/objects.js';
 import type { Policy } from '../../model/policy.js';
+import { describe } from '../../model/problem.js';
 import { Objects, PLANNED } from '../../plan/objects.js';
 import { statesOf, type State } from '../../plan/state.js';
+import { hasStandIn } from '../../rules/variables.js';
 import { messageOf } from '../../text/errors.js';
+import { enumerate } from '../../text/quote.js';
 import { loadController, type ControllerFlags, type LoadedController } from '../controller-config.js';
-import { readAllSources } from '../inputs.js';
+import { assertReadable, notesOn } from '../inputs.js';
 import type { Live } from '../live.js';
 import type { ProgressLine } from './progress.js';
 
@@ -14,31 +19,54 @@ import type { ProgressLine } from './progress.js';
 
 export interface Files {
   objects: Objects;
-  /** Those that may hold the controller's settings. */
-  configs: unknown[];
   sources: Sources;
 }
 
-const KINDS = [...new Set([...PLANNED.map(({ kind }) => kind), ...CONTROLLER_KINDS])];
+const KINDS = [...new Set(PLANNED.map(({ kind }) => kind)), CONFIG_KIND];
 
 export async function readFiles(
   paths: readonly string[],
-  { namespace, exclude }: Pick<LoadOptions, 'namespace' | 'exclude'>,
+  { namespace, exclude, render }: Pick<LoadOptions, 'namespace' | 'exclude' | 'render'>,
   progress?: ProgressLine,
 ): Promise<Files> {
   const objects = new Objects(namespace);
-  const configs: unknown[] = [];
   let count = 0;
   function take(object: Record<string, unknown>): void {
-    if (mayHoldConfig(object)) configs.push(object);
-    else objects.add(object);
+    objects.add(withoutUnknownTtls(object));
     progress?.show('objects read', ++count);
   }
-  return {
-    objects,
-    configs,
-    sources: await readAllSources(paths, { namespace, exclude, also: { kinds: KINDS, take } }),
-  };
+  const sources = await Sources.load(paths, {
+    namespace,
+    exclude,
+    render,
+    variables: true,
+    also: { kinds: KINDS, take },
+  });
+  assertReadable(sources);
+  return { objects, sources };
+}
+
+/** A stand-in is no duration, and would cost the object all of its entries. */
+function withoutUnknownTtls(object: Record<string, unknown>): Record<string, unknown> {
+  if (!isRecord(object.spec) || !resourceOf(object)) return object;
+  const known = Object.entries(object.spec).filter(
+    ([key, value]) => !(/ttl$/i.test(key) && hasStandIn(String(value))),
+  );
+  return { ...object, spec: Object.fromEntries(known) };
+}
+
+/** What the plan does not show of one side's files. */
+function gapsIn({ objects, sources }: Files): string[] {
+  const open = sources.manifests
+    .filter(({ unknowns }) => unknowns.length > 0)
+    .map(({ item }) => describe(item));
+  return [
+    ...notesOn(sources),
+    ...objects.notes,
+    ...(open.length > 0
+      ? [`A variable is taken to equal only itself. For an exact plan, fill in those of ${enumerate(open)}.`]
+      : []),
+  ];
 }
 
 export interface Inputs {
@@ -54,11 +82,11 @@ export async function readStates(
   { files, from, live, policy }: Inputs,
   options: ListOptions,
 ): Promise<{ states: [State, State]; origin: string; notes: string[] }> {
-  const later = await loadController(flags, { policy, inputs: files.configs, client: live?.client });
+  const later = await loadController(flags, { policy, inputs: files.sources.configs, client: live?.client });
   // A change of the settings is a change like any other, so each side has its own if it can.
   const earlier =
     later.source === 'inputs' || (later.source === 'defaults' && from)
-      ? await loadController(flags, { policy, inputs: from?.configs, client: live?.client })
+      ? await loadController(flags, { policy, inputs: from?.sources.configs, client: live?.client })
       : later;
   const problem = later.problem ?? earlier.problem;
   if (problem) throw new Error(problem);
@@ -78,5 +106,7 @@ export async function readStates(
     { objects: files.objects, controller },
     policy,
   );
-  return { states, origin, notes: [...objects.notes, ...files.objects.notes] };
+  // kubectl refuses an unknown field, and a tool that does not ask it to loses that field.
+  const refused = files.sources.manifests.flatMap(({ problems }) => problems.map(({ message }) => message));
+  return { states, origin, notes: [...(from ? gapsIn(from) : objects.notes), ...gapsIn(files), ...refused] };
 }

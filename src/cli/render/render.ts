@@ -42,7 +42,7 @@ export async function render(paths: string[], flags: RenderFlags): Promise<void>
   }
 
   const sources = await readAllSources(paths, { namespace: flags.namespace, exclude: flags.exclude });
-  if (sources.patches.length > 0 || sources.warnings.some(({ code }) => code === 'UnrenderedTemplate')) {
+  if (sources.patches.size > 0 || sources.warnings.some(({ code }) => code === 'UnrenderedTemplate')) {
     throw new Error(
       'the output would be unpatched or incomplete: pipe in what kustomize or helm builds, or use --exclude',
     );

@@ -58,8 +58,11 @@ export function identify(binding: Binding, lookup: Lookup, policy: Policy): Iden
 
 function render(binding: Binding, spec: BindingSpec, lookup: Lookup, policy: Policy): Identity {
   const problems: Problem[] = [];
-  const report: Report = (code, field, complaint) => {
-    problems.push(fieldProblem(code, binding, ['spec', ...field], complaint));
+  const report: Report = (code, field, complaint, restsOn) => {
+    problems.push({
+      ...fieldProblem(code, binding, ['spec', ...field], complaint),
+      ...(restsOn && { restsOn: [restsOn] }),
+    });
   };
   const normalised = normalise(spec, report);
   const { mode, container, variant } = normalised;
@@ -115,14 +118,14 @@ function render(binding: Binding, spec: BindingSpec, lookup: Lookup, policy: Pol
 
 /** Drops what is only wrong with a value that a template computes from the stand-in. */
 function whateverThePool(report: Report, spec: BindingSpec, data: TemplateData, policy: Policy): Report {
-  return (code, field, complaint) => {
+  return (code, field, ...more) => {
     const isId = field[0] === 'spiffeIDTemplate';
     const template =
       (isId ? spec.spiffeIDTemplate : spec.workloadSelectorTemplates?.[Number(field[1])]) ?? '';
     // Only admission holds an ID to its prefix, so one that might leave it cannot wait for the pool.
     const canWait =
       computesWithPool(template, data) && (!isId || isConfinedForAnyPool(template, data, policy));
-    return canWait ? undefined : report(code, field, complaint);
+    return canWait ? undefined : report(code, field, ...more);
   };
 }
 

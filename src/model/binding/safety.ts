@@ -2,6 +2,7 @@ import type { BindingSpec } from '../../api/binding.js';
 import { isDnsSubdomain } from '../../syntax/names.js';
 import { NAMESPACE, SERVICE_ACCOUNT, valuesOf } from '../../syntax/selector.js';
 import { enumerate, quote } from '../../text/quote.js';
+import { NAMESPACE_FIELD } from '../problem.js';
 import { serviceAccountSelectors, type Report } from './spelling.js';
 import { renderTemplate, type TemplateData } from './templates.js';
 
@@ -20,13 +21,18 @@ export function safetySelectors(spec: BindingSpec, data: TemplateData, report: R
   if (!implied || !rendered.every((selector) => selector !== undefined)) return undefined;
   const selectors = [...new Set([...implied, ...rendered])];
 
-  const complaints = confinementComplaints(selectors, data.Namespace);
+  const foreign = valuesOf(selectors, NAMESPACE).filter((other) => other !== data.Namespace);
+  if (foreign.length > 0) {
+    const complaint = `selects namespace ${enumerate(foreign.map(quote))}. A binding may only select its own.`;
+    report('UnsafeSelector', [FIELD], complaint, NAMESPACE_FIELD);
+  }
+  const complaints = confinementComplaints(selectors);
   for (const complaint of complaints) report('UnsafeSelector', [FIELD], complaint);
   const accounts = valuesOf(selectors, SERVICE_ACCOUNT);
   if (serviceAccountName && accounts.length > 1) {
     report('InvalidSpec', ['serviceAccountName'], `disagrees with spec.${FIELD}. Remove one.`);
   }
-  return complaints.length === 0 ? selectors : undefined;
+  return foreign.length + complaints.length === 0 ? selectors : undefined;
 }
 
 function renderSelector(
@@ -44,15 +50,11 @@ function renderSelector(
   return report('UnsafeSelector', field, `yields ${quote(text)}, which is no SPIRE selector. ${fix}`);
 }
 
-function confinementComplaints(selectors: readonly string[], namespace: string): string[] {
+function confinementComplaints(selectors: readonly string[]): string[] {
   const namespaces = valuesOf(selectors, NAMESPACE);
-  const foreign = namespaces.filter((other) => other !== namespace);
   const accounts = valuesOf(selectors, SERVICE_ACCOUNT);
   const [account] = accounts;
   const complaints: string[] = [];
-  if (foreign.length > 0) {
-    complaints.push(`selects namespace ${enumerate(foreign.map(quote))}. A binding may only select its own.`);
-  }
   if (namespaces.length === 0 || account === undefined) {
     const missing = [namespaces.length === 0 && 'namespace', account === undefined && 'service account'];
     complaints.push(`selects no ${missing.filter(Boolean).join(' and no ')}. Set spec.serviceAccountName.`);

@@ -27,7 +27,7 @@ export interface Normalised {
 }
 
 /** Records a problem with a field of the binding's spec. `complaint` follows the field's name. */
-export type Report = (code: Code, field: Path, complaint: string) => undefined;
+export type Report = (code: Code, field: Path, complaint: string, restsOn?: Path) => undefined;
 
 /** The one place that knows the spellings of kleym's releases. */
 export function normalise(spec: BindingSpec, report: Report): Normalised {

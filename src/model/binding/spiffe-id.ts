@@ -3,6 +3,7 @@ import { idDefect, MAX_ID_LENGTH, splitId } from '../../syntax/spiffe-id.js';
 import { Unknown } from '../../syntax/template/value.js';
 import { quote } from '../../text/quote.js';
 import type { Policy } from '../policy.js';
+import { NAMESPACE_FIELD } from '../problem.js';
 import type { Report } from './spelling.js';
 import { ANY_POOL, isComputed, renderParts, renderTemplate, type TemplateData } from './templates.js';
 
@@ -55,7 +56,12 @@ export function renderId(
     (spec.poolRef || isConfinedForAnyPool(template, data, policy));
   if (!isConfined) {
     const outside = `is not confined to ${quote(pathOf(prefix, data))}, so it could be another tenant's`;
-    report('ForeignSPIFFEID', FIELD, `yields ${quote(id)}, which ${outside}. Keep it under that path.`);
+    report(
+      'ForeignSPIFFEID',
+      FIELD,
+      `yields ${quote(id)}, which ${outside}. Keep it under that path.`,
+      NAMESPACE_FIELD,
+    );
   }
   return id;
 }

@@ -1,6 +1,6 @@
 import { keyOf } from '../../api/object.js';
 import type { Change } from '../../inventory/changes.js';
-import { fieldProblem, type Problem } from '../../model/problem.js';
+import { fieldProblem, NAMESPACE_FIELD, type Problem } from '../../model/problem.js';
 import { splitId } from '../../syntax/spiffe-id.js';
 import { quote } from '../../text/quote.js';
 
@@ -18,7 +18,10 @@ export function borrowedId({ before, after }: Change): Problem[] {
   const complaint =
     `yields ${quote(spiffeId)}, which belongs to service account ${quote(keyOf(namespace, account))}, but the ` +
     `binding selects ${quote(serviceAccount)}. Use its own service account's name, or a path without /sa/.`;
-  const problem = fieldProblem('IdentityImpersonation', binding, ['spec', 'spiffeIDTemplate'], complaint);
+  const problem = {
+    ...fieldProblem('IdentityImpersonation', binding, ['spec', 'spiffeIDTemplate'], complaint),
+    restsOn: namespace === binding.namespace ? [] : [NAMESPACE_FIELD],
+  };
   const wasStored = before?.spiffeId === spiffeId && before.serviceAccount === serviceAccount;
   return [wasStored ? { ...problem, severity: 'warning' } : problem];
 }

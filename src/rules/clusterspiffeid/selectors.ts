@@ -13,6 +13,8 @@ import { selectsNothing, unmatchable } from '../spire/unmatchable.js';
 // The rules about selectors with which no container gets the identity.
 
 const FIELD = 'workloadSelectorTemplates';
+/** From SPIRE's node attestors for Kubernetes. Only a static entry has a use for them. */
+const NODE_SELECTOR = /^k8s_p?sat:/;
 
 export function invalidSelectors({ item, spec, reach }: Registration): Problem[] {
   const templates = spec[FIELD] ?? [];
@@ -72,6 +74,13 @@ export function emptySelection({ item, spec, scope, reach, fixed }: Registration
     templates.map((template) => toPattern(template)),
   );
   if (own.length > 0) return own;
+  const ofNode = templates.find((template) => NODE_SELECTOR.test(template));
+  if (ofNode) {
+    return warn(
+      FIELD,
+      `matches no workload: ${quote(ofNode)} selects an agent, not a container. Use one such as k8s:node-name.`,
+    );
+  }
   for (const [field, part] of selectors) {
     const key = impossibleKey(scope[part]);
     if (key === undefined) continue;

@@ -1,8 +1,10 @@
-import { expect, it, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { ProgressLine } from '../../../src/cli/plan/progress.js';
 import { doc } from '../../support/docs.js';
-import { bound, pool } from '../../support/objects.js';
+import { bound, clusterSpiffeId, pool } from '../../support/objects.js';
 import { ROOT, succeed, svidgate } from '../../support/process.js';
+import { folderOf, yaml } from '../../support/repository.js';
+import { deployment, podTemplate } from '../../support/workloads.js';
 
 const run = (line: string, input?: string) =>
   svidgate([...line.split(' '), '--trust-domain=example.org'], { cwd: ROOT, input });
@@ -30,6 +32,79 @@ it.each([
 ])('%s exits with %i', async (line, code, text) => {
   const result = await run(line);
   expect([result.code, result.stdout + result.stderr]).toEqual([code, expect.stringContaining(text)]);
+});
+
+describe('a repository', () => {
+  const WEB = deployment('shop', 'web', podTemplate({ containers: ['main'] }));
+  const all = (spec = {}) =>
+    clusterSpiffeId('all', { spiffeIDTemplate: 'spiffe://example.org/web', ...spec });
+  async function planned(files, line = 'new --from old') {
+    const cwd = folderOf({ 'old/all.yaml': yaml(WEB, all()), ...files });
+    const args = ['plan', ...line.split(' '), '-o', 'json', '--trust-domain=example.org'];
+    const { changes, notes } = JSON.parse(await succeed(svidgate(args, { cwd })));
+    return { differences: changes.flatMap((each) => each.differences), notes };
+  }
+
+  it.each([
+    ['labels', { labels: [{ pairs: { a: 'b' } }] }],
+    ['a patch of a workload', { patches: [{ patch: yaml(WEB) }] }],
+    ['a patch of a ClusterSPIFFEID', { patches: [{ patch: yaml(all()) }] }],
+  ])('gets a note on %s that the plan leaves out', async (_what, fields) => {
+    const files = {
+      'new/all.yaml': yaml(WEB, all()),
+      'new/kustomization.yaml': { resources: ['all.yaml'], ...fields },
+    };
+    expect((await planned(files)).notes).toEqual([
+      expect.stringContaining('"new/kustomization.yaml" were not applied'),
+    ]);
+  });
+
+  it.each([
+    ['a Helm template', yaml(all()).replace('name: all', 'name: {{ .Values.name }}'), 'Helm template'],
+    ['a misspelled field', yaml(all({ podSelectr: {} })), 'Did you mean "podSelector"?'],
+  ])('gets a note on %s', async (_what, text, note) => {
+    expect((await planned({ 'new/web.yaml': WEB, 'new/all.yaml': text })).notes).toEqual([
+      expect.stringContaining(note),
+    ]);
+  });
+
+  it.each([
+    ['a broken ConfigMap', { 'new/other.yaml': 'kind: ConfigMap\ndata: [' }],
+    [
+      'a variable in the trust domain',
+      { 'new/z.yaml': { kind: 'ControllerManagerConfig', trustDomain: '${TD}' } },
+    ],
+    [
+      'what its configuration excludes',
+      { '.svidgate.yaml': { exclude: ['/new/test/'] }, 'old/test/a.yaml': deployment('a', 'b') },
+    ],
+  ])('shows no change for %s', async (_what, files) => {
+    expect(await planned({ 'new/all.yaml': yaml(WEB, all()), ...files })).toEqual({
+      differences: [],
+      notes: [],
+    });
+  });
+
+  it('takes variables for text, and shows them as they were written', async () => {
+    const spec = { spiffeIDTemplate: 'spiffe://${DOMAIN}/${APP}', ttl: '${TTL}' };
+    expect(await planned({ 'new/all.yaml': yaml(WEB, all(spec)) }, 'new')).toMatchObject({
+      differences: [{ type: 'gained', spiffeID: 'spiffe://example.org/${APP}' }],
+      notes: [expect.stringContaining('fill in those of ClusterSPIFFEID "all"')],
+    });
+  });
+
+  it("names what takes a fallback's place when that matches no container", async () => {
+    const fallback = yaml(WEB, all({ fallback: true }));
+    const typo = clusterSpiffeId('typo', { workloadSelectorTemplates: ['k8s:container-name:mian'] });
+    const { differences } = await planned({
+      'old/all.yaml': fallback,
+      'new/all.yaml': fallback,
+      'new/typo.yaml': typo,
+    });
+    expect(differences).toMatchObject([
+      { reason: 'fallback "all" no longer applies, since ClusterSPIFFEID "typo" has an entry for the pod' },
+    ]);
+  });
 });
 
 it('still explains a binding in a namespace called "pod"', async () => {

@@ -109,6 +109,9 @@ it.each([
   [{ patches: [{ target: TARGET, patch: '- { op: replace, path: /spec/spiffeIDTemplate, value: x }' }] }, []],
   [{ patches: [{ patch: yaml({ ...PATCH, $patch: 'delete' }) }] }, []],
   [{ replacements: [{ targets: [{ select: TARGET, fieldPaths: ['spec.spiffeIDTemplate'] }] }] }, []],
+  [{ transformers: [yaml({ kind: 'PatchTransformer', path: 'id.yaml' })] }, []],
+  [{ transformers: [yaml({ kind: 'PatchStrategicMergeTransformer', paths: ['id.yaml'] })] }, []],
+  [{ namePrefix: 'p-', patches: [{ path: 'id.yaml', target: { name: 'p-web' } }] }, []],
   [{ patches: [{ patch: yaml(PATCH) }] }, ['InvalidSPIFFEID']],
   [{ patches: [{ path: 'id.yaml', target: { ...TARGET, name: 'other' } }] }, ['InvalidSPIFFEID']],
 ])('judges a blank in a base only if no patch fills it in: %j', async (fields, codes) => {
@@ -118,6 +121,37 @@ it.each([
     'id.yaml': SETS_ID,
   };
   expect((await checkFiles(files, '--exclude=id.yaml')).codes).toEqual(codes);
+});
+
+it.each([
+  [{}, ['ForeignSPIFFEID']],
+  [{ components: ['component'] }, []],
+  [{ components: ['component'], namespace: 'other' }, ['ForeignSPIFFEID']],
+  [{ transformers: ['move.yaml'] }, []],
+  [
+    { patches: [{ target: { name: '.*' }, patch: '- { op: add, path: /metadata/namespace, value: llm }' }] },
+    [],
+  ],
+])('judges no ID against a namespace that kustomize replaces: %j', async (fields, codes) => {
+  const files = {
+    'kustomization.yaml': { resources: ['all.yaml'], ...fields },
+    'all.yaml': yaml(
+      pool('a', 'vllm'),
+      ...bound('a', 'chat', { spiffeIDTemplate: 'spiffe://example.org/ns/llm/x' }),
+    ),
+    'component/kustomization.yaml': { kind: 'Component', namespace: 'llm' },
+    'move.yaml': { kind: 'NamespaceTransformer', metadata: { namespace: 'llm' } },
+  };
+  expect((await checkFiles(files)).codes).toEqual(codes);
+});
+
+it("finds the controller's settings behind a generated ConfigMap", async () => {
+  const files = {
+    'kustomization.yaml': { resources: ['all.yaml'], configMapGenerator: [{ files: ['a=config.yaml'] }] },
+    'all.yaml': yaml(pool('llm', 'vllm'), ...bound('llm', 'chat')),
+    'config.yaml': { kind: 'ControllerManagerConfig', ignoreNamespaces: ['llm'] },
+  };
+  expect((await checkFiles(files)).codes).toEqual(['NamespaceIgnored']);
 });
 
 it('only warns of a collision that a patch may settle', async () => {

@@ -22,6 +22,10 @@ describe('a file in a folder', () => {
     ],
     ['a kind of ours in a comment', '# apiVersion: spire.spiffe.io/v1alpha1\n# kind: ClusterSPIFFEID\na: ['],
     ['a repeated key in another kind', 'apiVersion: v1\nkind: ConfigMap\ndata: {a: b, a: c}'],
+    [
+      'a repeated key in a test of ours',
+      'asserts:\n- has: { apiVersion: spire.spiffe.io/v1alpha1, kind: ClusterSPIFFEID }\n  has: {}',
+    ],
     ['a reference in values', 'kind: InferencePool\nname: vllm'],
     ['an array of something else', '[{"kind": "Pod", "metadata": {}}]'],
     ['nothing', ''],
@@ -39,6 +43,10 @@ describe('a file in a folder', () => {
     ['a List', `${yaml({ kind: 'List', items: [WEB] })}\t- x`],
     ['a kind without its colon', yaml(WEB).replace('kind:', 'kind')],
     ["SPIRE's template without quotes", `${yaml(WEB)}  hint: {{ .PodMeta.Name }}-a`],
+    [
+      "SPIRE's template as a whole value without quotes",
+      `${yaml(WEB)}  dnsNameTemplates:\n  - {{ .PodMeta.Name }}`,
+    ],
     ['a variable and a real fault', `${yaml(WEB)}  hint: \${HINT}\n   a: b`],
     ['another document beside ours', `${yaml(WEB)}---\nkind: Service\nspec: [`],
     ['a stray NUL', `${yaml(WEB)}\0`],
@@ -169,6 +177,8 @@ describe('a variable', () => {
     { ttl: '${MINUTES}m', admin: '${ADMIN}', className: '$(CLASS)' },
     { podSelector: { matchLabels: { '${KEY}': '${VALUE}' } }, federatesWith: ['${PEER}'] },
     { podSelector: '${SELECTOR}' },
+    { spiffeIDTemplate: 'spiffe://example.org/{{ .PodMeta.Namespace }}/{{ .PodMeta.Labels.${KEY} }}' },
+    { spiffeIDTemplate: 'spiffe://example.org/{{ ${FIELD} }}' },
   ])('is unknown text in a ClusterSPIFFEID: %j', async (spec) => {
     expect(
       (await judge(clusterSpiffeId('${NAME}', { spiffeIDTemplate: 'spiffe://example.org/a', ...spec })))
@@ -224,5 +234,15 @@ describe('a variable', () => {
   it('may stand where YAML allows no brace, or alone on a line', async () => {
     const text = `${yaml(WEB)}  podSelector: { matchLabels: { app: \${APP} } }\n\${MORE}\n`;
     expect(await checkFiles({ 'a.yaml': text })).toMatchObject({ exit: 0, summary: { objects: 1 } });
+    const withDefault = `${yaml(WEB)}  dnsNameTemplates: [\${NAME:=a.example}]\n`;
+    expect(await checkFiles({ 'a.yaml': withDefault })).toMatchObject({ exit: 0, summary: { objects: 1 } });
+  });
+
+  it('may bring the field that a warning misses, when it is alone on a line', async () => {
+    const fixed = yaml(
+      clusterSpiffeId('web', { spiffeIDTemplate: 'spiffe://example.org/web', namespaceSelector: undefined }),
+    );
+    expect((await checkFiles({ 'a.yaml': fixed })).codes).toEqual(['UnconfinedIdentity']);
+    expect((await checkFiles({ 'a.yaml': `${fixed}  \${SELECTORS}\n` })).codes).toEqual([]);
   });
 });

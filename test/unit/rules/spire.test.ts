@@ -62,6 +62,7 @@ describe('a ClusterSPIFFEID', () => {
     [['k8s:ns:shop', 'k8s:ns:{{ .PodMeta.Namespace }}'], '!InvalidEntry'],
     [['k8s:sa:a', 'k8s:sa:{{ .PodSpec.ServiceAccountName }}'], 'SelectsNothing'],
     [['k8s:pod-label:app:db'], 'SelectsNothing'],
+    [['k8s_psat:cluster:prod'], 'SelectsNothing'],
     [['k8s:container-name:a', 'k8s:container-name:b'], 'SelectsNothing'],
     [['k8s:namespace:{{ .PodMeta.Namespace }}'], 'SelectsNothing'],
     [['k8s:pod-label:app={{ .PodMeta.Name }}'], 'SelectsNothing'],
