@@ -92,9 +92,9 @@ it('plans what kustomize builds of each side', async () => {
     'base/kustomization.yaml': { resources: ['all.yaml'] },
     'base/all.yaml': yaml(
       deployment('llm', 'vllm'),
-      clusterSpiffeId('mesh', { podSelector: { matchLabels: { mesh: 'on' } } }),
+      clusterSpiffeId('mesh', { podSelector: { matchLabels: { mesh: 'istio' } } }),
     ),
-    ...side('old', { commonLabels: { mesh: 'on' } }),
+    ...side('old', { commonLabels: { mesh: 'istio' } }),
     ...side('new', {}),
   });
   const args = 'plan new --from old --render --fail-on loss'.split(' ');

@@ -239,9 +239,7 @@ describe('a variable', () => {
   });
 
   it('may bring the field that a warning misses, when it is alone on a line', async () => {
-    const fixed = yaml(
-      clusterSpiffeId('web', { spiffeIDTemplate: 'spiffe://example.org/web', namespaceSelector: undefined }),
-    );
+    const fixed = yaml({ ...WEB, metadata: { name: 'web' } });
     expect((await checkFiles({ 'a.yaml': fixed })).codes).toEqual(['UnconfinedIdentity']);
     expect((await checkFiles({ 'a.yaml': `${fixed}  \${SELECTORS}\n` })).codes).toEqual([]);
   });
