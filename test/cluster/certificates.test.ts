@@ -43,8 +43,8 @@ describeCluster("svidgate's own certificates", {}, (cluster) => {
     return files;
   }
 
-  /** A period whose last third begins in 30 seconds. */
-  const dueSoon = () => ({ from: Date.now() + 30_000 - 2 * HOUR, to: Date.now() + 30_000 + HOUR });
+  /** A period whose last third begins in a minute. */
+  const dueSoon = () => ({ from: Date.now() + 60_000 - 2 * HOUR, to: Date.now() + 60_000 + HOUR });
   const sound = () => ({ from: Date.now() - 2 * HOUR, to: Date.now() + 1000 * HOUR });
 
   /** Writes that keep the API server shaking hands, since a connection that is open verifies nothing. */
@@ -102,7 +102,8 @@ describeCluster("svidgate's own certificates", {}, (cluster) => {
     const before = await restartWith(caPeriod, dueSoon);
     expect(await stored('tls.crt')).toBe(before['tls.crt']);
     const failures = await underHandshakes(async () => {
-      await eventually(async () => (await stored('tls.crt')) !== before['tls.crt'], 90);
+      cluster.skipAMinute();
+      await eventually(async () => (await stored('tls.crt')) !== before['tls.crt'], 60);
       await allServeTheSecret();
     });
     expect(failures).toEqual([]);

@@ -33,7 +33,8 @@ describeCluster('concurrent writes', {}, (cluster) => {
     it.each(RACES)('store exactly one of $name', async ({ prepare }) => {
       const ns = await cluster.namespace(false);
       let spread = 0;
-      for (let round = 0; round < ROUNDS; round++) {
+      // On a busy machine the writes of a round may follow each other over one connection, so it can take more.
+      for (let round = 0; round < ROUNDS || (spread <= ROUNDS / 4 && round < 10 * ROUNDS); round++) {
         const writes = await prepare(api, ns, `r${round}`);
         // Pooled connections could all lead to one replica.
         await cluster.service.disconnect();

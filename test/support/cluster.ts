@@ -126,10 +126,14 @@ export class Cluster extends ControlPlane {
     await Promise.all(this.replicas.map((replica) => this.removeReplica(replica)));
   }
 
+  skipAMinute(): void {
+    for (const { child } of this.replicas) child.kill('SIGUSR2');
+  }
+
   /** Retries until `attempt` succeeds, with a minute passing for every replica between tries. */
   afterExpiry<T>(attempt: () => Promise<T>): Promise<T> {
     return eventually(() => {
-      for (const { child } of this.replicas) child.kill('SIGUSR2');
+      this.skipAMinute();
       return attempt();
     }, 120);
   }
