@@ -1,7 +1,7 @@
 import { Api, must } from '../test/support/api.js';
 import { Cluster, SYSTEM } from '../test/support/cluster.js';
 import { namespace } from '../test/support/objects.js';
-import { eventually, inParallel } from '../test/support/process.js';
+import { eventually, inParallel, type Process } from '../test/support/process.js';
 import type { Replica } from '../test/support/replica.js';
 import { startAlwaysAllow } from './measure.js';
 import { startReplica } from './server.js';
@@ -11,7 +11,7 @@ import { isBinding, NS } from './shapes.js';
 export class Rig extends Cluster {
   /** An ordinary service account. */
   user!: Api;
-  #alwaysAllow = 0;
+  #alwaysAllow!: { server: Process; port: number };
 
   async prepare(): Promise<this> {
     await (await this.boot()).install();
@@ -23,7 +23,7 @@ export class Rig extends Cluster {
       kind: 'Secret',
       metadata: { namespace: SYSTEM, name: 'svidgate-tls' },
     });
-    this.#alwaysAllow = (await startAlwaysAllow(atob(data['tls.crt']), atob(data['tls.key']))).port;
+    this.#alwaysAllow = await startAlwaysAllow(atob(data['tls.crt']), atob(data['tls.key']));
     await replica.stop('SIGTERM');
     return this;
   }
@@ -34,7 +34,7 @@ export class Rig extends Cluster {
 
   /** Without a replica, to the always-allow server. */
   async routeTo(replica?: Replica): Promise<void> {
-    this.service.backends = [replica?.port ?? this.#alwaysAllow];
+    this.service.backends = [replica?.port ?? this.#alwaysAllow.port];
     await this.service.disconnect();
   }
 
@@ -44,6 +44,10 @@ export class Rig extends Cluster {
     for (const batch of [objects.filter((each) => !isBinding(each)), objects.filter(isBinding)]) {
       await inParallel(batch.length, 16, async (n) => must(await this.api.create(batch[n])));
     }
+  }
+
+  override async stop(): Promise<void> {
+    await Promise.all([this.#alwaysAllow.server.stop(), super.stop()]);
   }
 
   async untilBindings(replica: Replica, reason: string, count: number): Promise<void> {

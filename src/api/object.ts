@@ -29,6 +29,8 @@ export interface Address {
   readonly resource: Resource;
   readonly namespace: string;
   readonly name: string;
+  /** `keyOf` the two, if it is at hand. A string that is made anew has to be hashed anew. */
+  readonly key?: string;
 }
 
 /** Names an object within its resource. */

@@ -6,8 +6,7 @@ export function decode(bytes: Uint8Array): string {
   const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
   if (text.includes('\0')) throw new Unreadable('is not text in one encoding. Save it as UTF-8.');
   // Joined files keep the byte-order mark of each, and DOS tools end a file with Ctrl-Z.
-  return text
-    .replace(/\r+\n|\r/g, '\n')
+  return (text.includes('\r') ? text.replace(/\r+\n|\r/g, '\n') : text)
     .replaceAll('\ufeff', '')
     .replaceAll('\x1a', '');
 }

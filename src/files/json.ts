@@ -30,6 +30,8 @@ function scan(text: string, from: number): Omit<Parsed, 'value'> & { end: number
   let [start, stringStart, stringEnd] = [0, 0, 0];
   let at = from;
   for (; at < text.length; at++) {
+    // Most of an indented file is spaces.
+    while (text.charCodeAt(at) === 0x20) at++;
     const char = text[at];
     if (char === '"') {
       stringStart = at;

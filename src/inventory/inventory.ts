@@ -30,6 +30,8 @@ export class Inventory {
   readonly outputsByOwner = new MultiMap<ClusterSpiffeId>();
   readonly outputsByExclusion = new MultiMap<ClusterSpiffeId>();
   observer: InventoryObserver | undefined;
+  /** Rises with every change. */
+  revision = 0;
 
   readonly #items = new Map(INPUTS.map((resource) => [resource, new Map<string, Item>()]));
   readonly #availability = new Map<Resource, Availability>();
@@ -49,8 +51,8 @@ export class Inventory {
 
   readonly lookup: Lookup = (resource, key) => this.#items.get(resource)?.get(key);
 
-  get({ resource, namespace, name }: Address): Item | undefined {
-    return this.lookup(resource, keyOf(namespace, name));
+  get({ resource, namespace, name, key = keyOf(namespace, name) }: Address): Item | undefined {
+    return this.lookup(resource, key);
   }
 
   items(resource: Resource): ReadonlyMap<string, Item> {
@@ -95,6 +97,7 @@ export class Inventory {
   setAvailability(resource: Resource, availability: Availability): void {
     if (this.#availability.get(resource) === availability) return;
     this.#availability.set(resource, availability);
+    this.revision++;
     this.observer?.servedChanged();
   }
 
@@ -125,6 +128,7 @@ export class Inventory {
   }
 
   #changed(subject: Item, before: Item | undefined, after: Item | undefined): void {
+    this.revision++;
     if (subject.kind === 'InferenceIdentityBinding') {
       this.#render(subject.key, after && subject);
     } else if (subject.kind === 'InferencePool' || subject.kind === 'InferenceObjective') {

@@ -86,6 +86,7 @@ function selectsUnknownPods(item: Item, inventory: Inventory): boolean {
 class Attempt {
   /** What was read live for this call already. */
   readonly #confirmed = new Set<string>();
+  #last: { revision: number; verdict: Verdict } | undefined;
   /** The cache last showed a reason to deny. Failing to confirm that is no reason to admit. */
   isSuspect = false;
 
@@ -95,7 +96,11 @@ class Attempt {
   ) {}
 
   judgeCached(): Verdict {
-    const verdict = judgeWrite(this.write, this.cache.inventory);
+    const { inventory } = this.cache;
+    if (this.#last?.revision !== inventory.revision) {
+      this.#last = { revision: inventory.revision, verdict: judgeWrite(this.write, inventory) };
+    }
+    const { verdict } = this.#last;
     this.isSuspect = isDenial(verdict) && !this.write.isDelete;
     return verdict;
   }

@@ -3,6 +3,7 @@ import type { ClusterSpiffeIdSpec } from '../api/clusterspiffeid.js';
 import type { StaticEntrySpec } from '../api/static-entry.js';
 import { ttlSeconds } from '../syntax/entry.js';
 import { domainOf } from '../syntax/spiffe-id.js';
+import { remembered } from './remembered.js';
 
 /** What SPIRE's controller makes entries from. */
 export type EntrySpec = ClusterSpiffeIdSpec | StaticEntrySpec;
@@ -39,24 +40,18 @@ export function readSettings(spec: EntrySpec): Settings {
   };
 }
 
-const KEYS = new WeakMap<EntrySpec, string>();
-
 /** Whether an entry of either spec can stand in for the other's. */
 export function hasSameSettings(a: EntrySpec, b: EntrySpec): boolean {
   return settingsKey(a) === settingsKey(b);
 }
 
-function settingsKey(spec: EntrySpec): string {
-  const known = KEYS.get(spec);
-  if (known) return known;
+const settingsKey = remembered((spec: EntrySpec): string => {
   // The first DNS name becomes the common name, so their order counts.
   const dnsNames = isStatic(spec)
     ? spec.dnsNames
     : spec.dnsNameTemplates?.map((each) => each.replace(/\s/g, ''));
-  const key = hash(
+  return hash(
     'sha256',
     JSON.stringify([readSettings(spec), [...new Set(dnsNames)], isStatic(spec) && !!spec.storeSVID]),
   );
-  KEYS.set(spec, key);
-  return key;
-}
+});

@@ -1,7 +1,7 @@
 import { keyOf } from '../api/object.js';
 import { isStatic, type EntrySpec } from '../model/entry-settings.js';
 import { quote } from '../text/quote.js';
-import { remembered } from './remembered.js';
+import { remembered } from '../model/remembered.js';
 
 /** The object that a user wrote. */
 export interface Source {

@@ -3,7 +3,7 @@ import { settingsOf } from './entry.js';
 import { hintMiss, type Grant } from './identities.js';
 import type { Miss } from './registrar.js';
 import type { Verdict } from './verdict.js';
-import { remembered } from './remembered.js';
+import { remembered } from '../model/remembered.js';
 
 /** What happens to one SPIFFE ID on one container. */
 export interface Difference {

@@ -3,7 +3,7 @@ import { dnsNameDefect, hintDefect, firstRepeat, ttlDefect } from '../syntax/ent
 import { idDefect } from '../syntax/spiffe-id.js';
 import { quote } from '../text/quote.js';
 import type { Declaration } from './declaration.js';
-import { remembered } from './remembered.js';
+import { remembered } from '../model/remembered.js';
 import type { Surroundings } from './surroundings.js';
 
 /** What was rendered for one pod. The selectors lack the `k8s:pod-uid` that the controller adds. */

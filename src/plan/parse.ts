@@ -9,7 +9,7 @@ import { complaintOf } from '../syntax/template/complaint.js';
 import { parseTemplate, type Parsed } from '../syntax/template/parser.js';
 import { quote } from '../text/quote.js';
 import type { Declaration } from './declaration.js';
-import { remembered } from './remembered.js';
+import { remembered } from '../model/remembered.js';
 
 // What the controller parses before it looks at any pod. It skips an object that does not parse.
 

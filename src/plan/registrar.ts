@@ -9,7 +9,7 @@ import { describeDeclaration, isFallback, type Declaration } from './declaration
 import { missingBundles, refusalOf, type Entry } from './entry.js';
 import { parseFailure } from './parse.js';
 import { show, type Pod } from './pod.js';
-import { remembered } from './remembered.js';
+import { remembered } from '../model/remembered.js';
 import { dataOf, renderEntry } from './render.js';
 import type { Surroundings } from './surroundings.js';
 

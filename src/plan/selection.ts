@@ -6,7 +6,7 @@ import type { Unknown } from '../syntax/template/value.js';
 import { quote } from '../text/quote.js';
 import type { Declaration } from './declaration.js';
 import type { Pod } from './pod.js';
-import { remembered } from './remembered.js';
+import { remembered } from '../model/remembered.js';
 import type { Surroundings } from './surroundings.js';
 
 // Label selectors, on labels of which some may be unknown.

@@ -7,7 +7,7 @@ import type { Withheld } from './declaration.js';
 import { declare } from './declarations.js';
 import type { Named, Objects } from './objects.js';
 import { Registrar } from './registrar.js';
-import { remembered } from './remembered.js';
+import { remembered } from '../model/remembered.js';
 import { bundlesOf, type Surroundings } from './surroundings.js';
 import { membersOfFiles, membersOverCluster, type Members } from './workloads.js';
 

@@ -24,8 +24,8 @@ export async function serve(flags: ServeFlags): Promise<void> {
   if (flags.injectCaFile && !flags.tlsDir) throw new Error('--inject-ca-file needs --tls-dir');
   if (flags.clientId && !flags.clientCa) throw new Error('--client-id needs --client-ca');
 
-  // Where memory is plentiful, V8 lets garbage grow to several times the cache before it collects.
-  setFlagsFromString('--heap-growing-percent=30');
+  // Where memory is plentiful, V8 lets garbage grow to several times the cache, and its young generation to 32 MiB.
+  setFlagsFromString('--heap-growing-percent=30 --semi-space-growth-factor=1');
   const [drain, stop] = [new AbortController(), new AbortController()];
   setMaxListeners(0, drain.signal, stop.signal);
   const log = createLog(flags.logLevel);

@@ -80,8 +80,8 @@ function nameLabel(name: string): string {
 }
 
 /** What `ClusterSpiffeId.owner` is for this binding's outputs. */
-export function ownerKey({ namespace, name }: Omit<Address, 'resource'>): string {
-  return `${namespace}/${nameLabel(name)}`;
+export function ownerKey({ namespace, name, key }: Omit<Address, 'resource'>): string {
+  return key && name.length <= MAX_NAME ? key : `${namespace}/${nameLabel(name)}`;
 }
 
 /** The binding that a managed object says it belongs to. Only the hint holds a long name whole. */

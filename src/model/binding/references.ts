@@ -5,6 +5,7 @@ import { isDnsSubdomain, isLabelKey, isLabelValue } from '../../syntax/names.js'
 import { quote } from '../../text/quote.js';
 import type { Binding, Item, Objective, Pool } from '../objects.js';
 import { describe, type Problem } from '../problem.js';
+import { remembered } from '../remembered.js';
 import type { Normalised, Report } from './spelling.js';
 
 export type Lookup = (resource: Resource, key: string) => Item | undefined;
@@ -95,7 +96,7 @@ export function poolMismatch(binding: Binding, objective: Objective): Problem | 
 }
 
 /** The labels that a pool selects pods by, or why SPIRE selectors cannot express its selector. */
-export function podLabelsOf(pool: Pool): Labels | string {
+export const podLabelsOf = remembered((pool: Pool): Labels | string => {
   if (!pool.spec) return 'is malformed or too large';
   const selector = pool.spec.selector ?? {};
   const { matchLabels, matchExpressions } = selector;
@@ -111,4 +112,4 @@ export function podLabelsOf(pool: Pool): Labels | string {
     if (!isLabelValue(value)) return `has the invalid label value ${quote(value)}`;
   }
   return labels as Labels;
-}
+});

@@ -11,6 +11,7 @@ import {
   valuesOf,
 } from '../../syntax/selector.js';
 import { clip, quote } from '../../text/quote.js';
+import { remembered } from '../remembered.js';
 import type { Container } from './spelling.js';
 
 export const VARIANT_SELECTOR = `${POD_LABEL}${VARIANT_LABEL}:`;
@@ -29,6 +30,12 @@ export interface Selection {
 
 export type Relation = 'IdentityCollision' | 'IdentityOverlap' | 'PossibleOverlap';
 
+/** All the bindings of a pool share these. */
+const spell = remembered((labels: Labels): { entries: [string, string][]; selectors: string[] } => {
+  const entries = sortedLabels(labels);
+  return { entries, selectors: entries.map(([key, value]) => `${POD_LABEL}${key}:${value}`) };
+});
+
 /** The final selector set: without repeats, in byte order. */
 export function finalSelectors(
   safety: readonly string[],
@@ -36,7 +43,7 @@ export function finalSelectors(
   container?: Container,
 ): string[] {
   const selectors = new Set(safety);
-  for (const key of Object.keys(podLabels)) selectors.add(`${POD_LABEL}${key}:${podLabels[key]}`);
+  for (const selector of spell(podLabels).selectors) selectors.add(selector);
   if (container) {
     selectors.add((container.type === 'ContainerName' ? CONTAINER_NAME : CONTAINER_IMAGE) + container.value);
   }
@@ -52,7 +59,12 @@ export function select(
   container: Container,
 ): Selection {
   // JSON keeps the parts apart, so no two selections share an encoding.
-  const encoded = JSON.stringify([sortedLabels(podLabels), terms, container.type, container.value]);
+  const encoded = JSON.stringify([
+    podLabels ? spell(podLabels).entries : [],
+    terms,
+    container.type,
+    container.value,
+  ]);
   return { fingerprint: hash('sha256', encoded), terms, podLabels, container };
 }
 

@@ -1,7 +1,14 @@
 import type { ClusterSpiffeIdSpec, LabelSelector } from '../../api/clusterspiffeid.js';
 import { NAMESPACE_NAME_LABEL } from '../../api/names.js';
 import { constraintsOf, isUnsatisfiable, valuesFor, type Constraints } from '../../syntax/label-selector.js';
-import { NAMESPACE, POD_LABEL, SERVICE_ACCOUNT, slotOf, contradiction } from '../../syntax/selector.js';
+import {
+  NAMESPACE,
+  POD_LABEL,
+  SERVICE_ACCOUNT,
+  slotOf,
+  contradiction,
+  valuesOf,
+} from '../../syntax/selector.js';
 import { isConstant, placeholder, POD_NAMESPACE, POD_SERVICE_ACCOUNT, type Pattern } from './pattern.js';
 
 /** The containers that a ClusterSPIFFEID selects, however it spells them. */
@@ -73,20 +80,16 @@ export function termsOf({ pods, namespaces, rest }: Scope): string[] {
 
 /** The value of the placeholders that are the same for every selected container. */
 export function fixedValues(scope: Scope): (placeholder: string) => string | undefined {
-  let fixed: Map<string, string> | undefined;
-  return (found) => (fixed ??= readFixed(scope)).get(found);
-}
-
-function readFixed(scope: Scope): Map<string, string> {
-  const fixed = new Map<string, string>();
-  for (const selector of termsOf(scope).filter(isConstant)) {
-    const known = FIELDS.find(([each]) => selector.startsWith(each));
-    if (known) fixed.set(known[1], selector.slice(known[0].length));
-  }
-  for (const [key, value] of fixedLabels(scope.pods)) {
-    fixed.set(placeholder(['PodMeta', 'Labels', key]), value);
-  }
-  return fixed;
+  let terms: string[] | undefined;
+  let labels: Map<string, string> | undefined;
+  return (found) => {
+    const [slot] = FIELDS.find(([, field]) => field === found) ?? [];
+    if (slot) return valuesOf((terms ??= termsOf(scope).filter(isConstant)), slot).at(-1);
+    labels ??= new Map(
+      Array.from(fixedLabels(scope.pods), ([key, value]) => [placeholder(['PodMeta', 'Labels', key]), value]),
+    );
+    return labels.get(found);
+  };
 }
 
 function* fixedLabels(constraints: Constraints): Generator<[string, string]> {

@@ -35,6 +35,7 @@ function findRepeat(
   templates: readonly string[],
   fixed: Registration['fixed'],
 ): { at: number; complaint: string } | undefined {
+  if (templates.length === 0) return undefined;
   const added = fill(POD_UID_SELECTOR, fixed);
   const own = templates.map((each) => canonical(each, fixed));
   const repeated = firstRepeat([added, ...own]);

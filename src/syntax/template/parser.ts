@@ -14,8 +14,20 @@ export interface ParseOptions {
 
 const MAX_LENGTH = 64 * 1024;
 
+/** Several rules read each template, and many objects share one. */
+const RECENT = new Map<string, Parsed>();
+const MAX_RECENT = 16;
+
 /** Parses as Go's text/template does, with its built-in functions alone. */
 export function parseTemplate(source: string, { lenient = false }: ParseOptions = {}): Parsed {
+  const key = `${Number(lenient)}${source}`;
+  const parsed = RECENT.get(key) ?? parse(source, lenient);
+  if (RECENT.size === MAX_RECENT) RECENT.clear();
+  RECENT.set(key, parsed);
+  return parsed;
+}
+
+function parse(source: string, lenient: boolean): Parsed {
   const lexer = new Lexer(source, lenient);
   try {
     if (source.length > MAX_LENGTH) giveUp(`it is longer than ${MAX_LENGTH} characters`);
