@@ -31,23 +31,6 @@ export function exclusionRules(exclusions: readonly Exclusion[], inputs: readonl
   });
 }
 
-/** Makes the exclusions hold for an earlier copy of each input, wherever that lies. */
-export function forCopies(
-  exclusions: readonly Exclusion[],
-  inputs: readonly string[],
-  copies: readonly string[],
-): Exclusion[] {
-  const copied = exclusions.flatMap(({ glob, folder = resolve('.') }) =>
-    inputs.flatMap((input, at) => {
-      const copy = copies[at];
-      return copy && isWithin(folder, resolve(input))
-        ? [{ glob, folder: resolve(copy), as: relative(folder, input) }]
-        : [];
-    }),
-  );
-  return inputs.length === copies.length ? [...exclusions, ...copied] : [...exclusions];
-}
-
 export function gitignoreIn(folder: string): Rules[] {
   const file = join(folder, '.gitignore');
   if (!statSync(file, { throwIfNoEntry: false })?.isFile()) return [];
@@ -72,7 +55,7 @@ export function foldersAbove(path: string): string[] {
   return folders;
 }
 
-function isRepository(folder: string): boolean {
+export function isRepository(folder: string): boolean {
   return existsSync(join(folder, '.git'));
 }
 

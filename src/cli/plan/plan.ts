@@ -1,4 +1,4 @@
-import { forCopies, type Exclusion } from '../../files/ignored.js';
+import type { Exclusion } from '../../files/ignored.js';
 import { toJson } from '../../report/json.js';
 import { planMarkdown, planText } from '../../report/plan-text.js';
 import { toPlan, type Plan } from '../../report/plan.js';
@@ -7,6 +7,7 @@ import type { ControllerFlags } from '../controller-config.js';
 import type { ClusterFlags, PolicyFlags } from '../flags.js';
 import { readBase } from '../inputs.js';
 import { EXIT, print, usesColour } from '../terminal.js';
+import { forEarlier, forLater } from './exclusions.js';
 import { ProgressLine } from './progress.js';
 import { readFiles, readStates } from './sides.js';
 
@@ -40,14 +41,15 @@ export async function plan(paths: string[], flags: PlanFlags): Promise<void> {
 }
 
 async function makePlan(paths: string[], flags: PlanFlags, progress: ProgressLine): Promise<Plan> {
-  const files = await readFiles(paths, flags, progress);
+  const { exclude = [], from: earlier } = flags;
+  const files = await readFiles(
+    paths,
+    { ...flags, exclude: forLater(exclude, paths, earlier ?? []) },
+    progress,
+  );
   const from =
-    flags.from &&
-    (await readFiles(
-      flags.from,
-      { ...flags, exclude: forCopies(flags.exclude ?? [], paths, flags.from) },
-      progress,
-    ));
+    earlier &&
+    (await readFiles(earlier, { ...flags, exclude: forEarlier(exclude, paths, earlier) }, progress));
   const { inventory, live } = await readBase(flags);
   const { states, ...about } = await readStates(
     flags,

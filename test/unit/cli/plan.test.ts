@@ -85,6 +85,14 @@ describe('a repository', () => {
     });
   });
 
+  it.each(['', ' --exclude /base/'])(
+    'shows a removal although the old files are checked out among the new%s',
+    async (flag) => {
+      const files = { 'old/all.yaml': WEB, 'base/.git': '', 'base/old/all.yaml': yaml(WEB, all()) };
+      expect((await planned(files, `. --from base${flag}`)).differences).toMatchObject([{ type: 'lost' }]);
+    },
+  );
+
   it('takes variables for text, and shows them as they were written', async () => {
     const spec = { spiffeIDTemplate: 'spiffe://${DOMAIN}/${APP}', ttl: '${TTL}' };
     expect(await planned({ 'new/all.yaml': yaml(WEB, all(spec)) }, 'new')).toMatchObject({
