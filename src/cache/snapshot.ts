@@ -1,25 +1,34 @@
 import { INPUTS, OPTIONAL_INPUTS, type Availability, type Resource } from '../api/resources.js';
 import type { KubeClient } from '../kube/client.js';
-import { ignoring } from '../kube/error.js';
+import { hasStatus, ignoring } from '../kube/error.js';
 import { readItem, type Item } from '../model/objects.js';
 import { discover } from './discovery.js';
 
 export interface Snapshot {
   items: Item[];
   availability: Map<Resource, Availability>;
+  /** The optional inputs that may not be listed, and so count as missing. */
+  forbidden: Resource[];
 }
 
 /** Everything that the rules read, by lists alone. */
 export async function loadSnapshot(client: KubeClient): Promise<Snapshot> {
   const availability = new Map<Resource, Availability>();
+  const forbidden: Resource[] = [];
   const lists = INPUTS.map(async (resource) => {
-    const mayNotRead = OPTIONAL_INPUTS.includes(resource) ? ignoring(403) : ignoring();
-    const items = await listItems(client, resource).catch(ignoring(404)).catch(mayNotRead);
-    const found = items ? 'served' : ((await discover(client, resource).catch(mayNotRead)) ?? 'missing');
-    availability.set(resource, found);
-    return items ?? (found === 'served' ? listItems(client, resource) : []);
+    try {
+      const items = await listItems(client, resource).catch(ignoring(404));
+      const found = items ? 'served' : await discover(client, resource);
+      availability.set(resource, found);
+      return items ?? (found === 'served' ? await listItems(client, resource) : []);
+    } catch (error) {
+      if (!OPTIONAL_INPUTS.includes(resource) || !hasStatus(error, 403)) throw error;
+      availability.set(resource, 'missing');
+      forbidden.push(resource);
+      return [];
+    }
   });
-  return { items: (await Promise.all(lists)).flat(), availability };
+  return { items: (await Promise.all(lists)).flat(), availability, forbidden };
 }
 
 async function listItems(client: KubeClient, resource: Resource): Promise<Item[]> {

@@ -23,7 +23,7 @@ export async function readCluster(flags: ClusterFlags, given: Policy): Promise<L
   const client = new KubeClient(config);
   try {
     const policy = await withOpenShiftDefaults(given, client, say);
-    const { items, availability } = await loadSnapshot(client);
+    const { items, availability, forbidden } = await loadSnapshot(client);
     const inventory = new Inventory({
       ...withReconcilerDefaults(policy, items),
       besideKleym: isKleymAtWork(items),
@@ -34,6 +34,7 @@ export async function readCluster(flags: ClusterFlags, given: Policy): Promise<L
     say(
       `read the cluster of context ${quote(context)}, at ${new URL(config.getCurrentCluster()?.server ?? '').origin}`,
     );
+    for (const { name } of forbidden) say(`may not list ${name}, so those were left out`);
     return { client, inventory, items };
   } catch (error) {
     throw new Error(`cannot read the cluster: ${messageOf(error)}`);

@@ -113,6 +113,21 @@ describeCluster('check, beside a cluster', {}, (cluster) => {
     );
   });
 
+  it('says which optional kind it may not list', async () => {
+    const [, role] = rbacOf('Against the live cluster');
+    const resources = role.rules[0].resources.filter((each) => each !== 'clusterstaticentries');
+    const args = [
+      'check',
+      '--cluster',
+      `--kubeconfig=${cluster.kubeconfigFor(await cluster.token('ci', 'svidgate-check'))}`,
+    ];
+    expect((await svidgate(args)).stderr).not.toContain('may not list');
+    must(await cluster.api.patch(role, { rules: [{ ...role.rules[0], resources }] }));
+    await eventually(async () =>
+      expect((await svidgate(args)).stderr).toContain('may not list clusterstaticentries'),
+    );
+  });
+
   it('exits with 2 and one line when it may not read the cluster', async () => {
     const { code, stderr } = await svidgate([
       'check',
