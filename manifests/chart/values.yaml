@@ -65,7 +65,7 @@ clientCa:
 clientId: ''
 
 replicas: 2
-# Sized for 10,000 bindings. A CPU limit would throttle the write path.
+# docs/performance.md says how many bindings this suits. A CPU limit would throttle the write path.
 resources:
   requests: { cpu: 100m, memory: 256Mi }
   limits: { memory: 512Mi }

@@ -166,10 +166,29 @@ describeCluster('the chart', { crds: [] }, (cluster) => {
     expect(text).not.toMatch(/svidgate-system|caBundle:/);
   });
 
+  it('takes a tag of digits, a registry with a port, and null for a map', async () => {
+    const objects = await rendered(cluster, SYSTEM, {
+      image: { repository: 'registry.example.com:5000/svidgate', tag: 12_345_678 },
+      shutdownDelay: '500ms',
+      podLabels: null,
+      podAnnotations: null,
+      prometheus: { enabled: true, labels: null },
+    });
+    expect(deploymentOf(objects).spec.template.spec.containers[0].image).toBe(
+      'registry.example.com:5000/svidgate:12345678',
+    );
+  });
+
   it.each([
     [{ trustDomain: '' }, 'Set trustDomain'],
     [{ trustDomain: 'spiffe://example.org' }, '/trustDomain'],
     [{ image: { repository: '' } }, 'Set image.repository'],
+    [{ image: { repository: 'registry.example.com:5000/svidgate:1' } }, 'must have no tag'],
+    [{ shutdownDelay: '1m' }, '/shutdownDelay'],
+    [{ shutdownDelay: '30s' }, 'shorter than terminationGracePeriodSeconds'],
+    [{ spiffeIdPrefix: 'team' }, '/spiffeIdPrefix'],
+    [{ host: '127.0.0.1' }, 'loopback'],
+    [{ port: null }, "'port'"],
     [{ replicaCount: 3 }, 'replicaCount'],
     [{ port: 70_000 }, '/port'],
     [{ port: 8081 }, 'healthPort must differ'],

@@ -4,11 +4,12 @@ import { expect, it } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { Api, must } from '../support/api.js';
 import { SYSTEM, WEBHOOKS, type Cluster } from '../support/cluster.js';
+import { crd } from '../support/crds.js';
 import { blocks, doc } from '../support/docs.js';
 import { CHART, helm, helmEnv, rendered, REQUIRED, variablesOf } from '../support/helm.js';
 import { outcome, outputs, settled } from '../support/inspect.js';
 import { MANIFESTS } from '../support/manifests.js';
-import { binding, bound } from '../support/objects.js';
+import { binding, bound, namespace } from '../support/objects.js';
 import { eventually, MAIN, run, succeed, tempFolder } from '../support/process.js';
 import { releasedTree } from '../support/released.js';
 import { Replica } from '../support/replica.js';
@@ -40,6 +41,14 @@ async function rollOut(cluster: Cluster, ns: string) {
     await cluster.enlist(new Replica([`--kubeconfig=${kubeconfig}`], { env }));
     if (old) await cluster.removeReplica(old);
   }
+}
+
+/** Runs the manual's commands. */
+async function adopt(cluster: Cluster, values: object) {
+  const cwd = folderOf({ 'values.yaml': values });
+  cpSync(CHART, join(cwd, 'manifests/chart'), { recursive: true });
+  const [script] = blocks('docs/install.md', 'Adopt a kustomize install', 'sh');
+  await succeed(run('bash', ['-eo', 'pipefail', '-c', script], { cwd, env: await helmEnv(cluster) }));
 }
 
 async function webhooksOf({ api }: Cluster) {
@@ -157,11 +166,8 @@ for (const version of ['0.1.0', 'this version']) {
       const [{ metadata }] = await outputs(cluster.api, ns);
 
       const values = { ...REQUIRED, service: { port: await cluster.service.listen() } };
-      const cwd = folderOf({ 'values.yaml': values });
-      cpSync(CHART, join(cwd, 'manifests/chart'), { recursive: true });
-      const [script] = blocks('docs/install.md', 'Adopt a kustomize install', 'sh');
       await withNoWriteFailing(cluster, async () => {
-        await succeed(run('bash', ['-eo', 'pipefail', '-c', script], { cwd, env: await helmEnv(cluster) }));
+        await adopt(cluster, values);
         await rollOut(cluster, SYSTEM);
         // It would conflict if kubectl still owned the image or a failure policy.
         const changed = { ...values, failClosed: true, image: { repository: 'mirror/svidgate' } };
@@ -177,3 +183,25 @@ for (const version of ['0.1.0', 'this version']) {
     });
   });
 }
+
+describeCluster("a cluster with kleym's CRD", {}, (cluster) => {
+  it('is taken over with the same commands, and keeps its bindings', async () => {
+    const { group, names, versions } = CRD.spec;
+    const open = { type: 'object', 'x-kubernetes-preserve-unknown-fields': true };
+    await succeed(
+      cluster.kubectl(
+        'apply -f -',
+        crd({ group, version: versions[0].name, kind: names.kind, scope: 'Namespaced' }, open),
+      ),
+    );
+    await cluster.served(group, versions[0].name, names.plural);
+    const ns = await cluster.namespace();
+    await cluster.api.store(...bound(ns, 'chat'), namespace(SYSTEM));
+
+    await adopt(cluster, { ...REQUIRED, service: { port: await cluster.service.listen() } });
+    await useLoopback(cluster, SYSTEM);
+    await rollOut(cluster, SYSTEM);
+    await settled(cluster.api, binding(ns, 'chat'));
+    expect((await cluster.api.get(CRD)).spec.versions).toEqual(versions);
+  });
+});

@@ -13,7 +13,7 @@ system:serviceaccount:{{ .Release.Namespace }}:svidgate
 {{- define "svidgate.image" -}}
 {{- with .Values.image }}
 {{- required "Set image.repository to where you pushed the image." .repository }}
-{{- if .digest }}@{{ .digest }}{{ else }}:{{ .tag | default $.Chart.AppVersion }}{{ end }}
+{{- if .digest }}@{{ .digest }}{{ else }}:{{ kindIs "float64" .tag | ternary (int64 .tag) .tag | default $.Chart.AppVersion }}{{ end }}
 {{- end }}
 {{- end }}
 

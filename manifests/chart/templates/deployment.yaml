@@ -1,5 +1,5 @@
 {{- $volumes := include "svidgate.volumes" . | fromYaml }}
-{{- $annotations := deepCopy .Values.podAnnotations }}
+{{- $annotations := deepCopy (.Values.podAnnotations | default dict) }}
 {{- if .Values.openshift }}
 {{- $_ := set $annotations "openshift.io/required-scc" "restricted-v2" }}
 {{- end }}
@@ -22,7 +22,7 @@ spec:
       app.kubernetes.io/name: svidgate
   template:
     metadata:
-      labels: {{- merge (dict "app.kubernetes.io/name" "svidgate") .Values.podLabels | toYaml | nindent 8 }}
+      labels: {{- merge (dict "app.kubernetes.io/name" "svidgate") (.Values.podLabels | default dict) | toYaml | nindent 8 }}
       {{- with $annotations }}
       annotations: {{- toYaml . | nindent 8 }}
       {{- end }}

@@ -1,5 +1,5 @@
 {{- if .Values.prometheus.enabled }}
-{{- $labels := merge (include "svidgate.labels" . | fromYaml) .Values.prometheus.labels }}
+{{- $labels := merge (include "svidgate.labels" . | fromYaml) (.Values.prometheus.labels | default dict) }}
 {{- $alerts := .Files.Get "files/alerts.yaml" | replace "https://example.com/svidgate/docs/runbook.md" .Values.prometheus.runbookUrl | fromYaml -}}
 apiVersion: monitoring.coreos.com/v1
 kind: ServiceMonitor

@@ -15,6 +15,17 @@
 {{- if and .defaultClassName (not (or .clusterspiffeidClassName .openshift)) }}
 {{- fail "defaultClassName needs clusterspiffeidClassName." }}
 {{- end }}
+{{- if regexMatch "[:@][^/]*$" (.image.repository | default "") }}
+{{- fail "image.repository must have no tag or digest. Use image.tag or image.digest." }}
+{{- end }}
+{{- $delay := toString (.shutdownDelay | default 0) }}
+{{- $seconds := divf (float64 (regexFind "^[0-9.]+" $delay)) (hasSuffix "ms" $delay | ternary 1000 1) }}
+{{- if and $seconds (ge $seconds (float64 .terminationGracePeriodSeconds)) }}
+{{- fail "shutdownDelay must be shorter than terminationGracePeriodSeconds." }}
+{{- end }}
+{{- if regexMatch "^(127\\.|::1$|localhost$)" (.host | default "") }}
+{{- fail "host must not be a loopback address: probes and the Service call the pod's own." }}
+{{- end }}
 {{- if has (int .healthPort) (list (int .port) (int .service.port)) }}
 {{- fail "healthPort must differ from port and service.port." }}
 {{- end }}
