@@ -20,6 +20,8 @@ jobs:
         with: { persist-credentials: false }
       - uses: actions/setup-node@v4
         with: { node-version: 24 }
+      - uses: azure/setup-helm@v4
+        with: { version: v4.3.2 }
       - name: Pack the tarball and the chart
         run: |
           version=$(node -p 'require("./package.json").version')
@@ -31,9 +33,9 @@ jobs:
           printf '%s\n' "VERSION=$version" "IMAGE=$image" >>"$GITHUB_ENV"
           mkdir out
           npm ci
-          npm pack --pack-destination out
           sed -i -e "s|^  repository: ''|  repository: $image|" \
             -e "s|https://example.com/svidgate/|$SOURCE/blob/v$version/|" manifests/chart/values.yaml
+          npm pack --pack-destination out
           helm package manifests/chart --destination chart
       - uses: docker/setup-buildx-action@v3
       - name: Publish

@@ -10,8 +10,8 @@ export function codesPage(): string {
   return `<!-- Generated from src/report/manual by \`npm run generate\`. -->
 # Codes
 
-An error is a denial at admission, and exit code 1 in \`check\`. \`check\` reports every finding, and the webhook's answer shows at most 10 errors and
-10 warnings. The annotation \`svidgate/allow: Code1,Code2\` silences warnings and \`IdentityOverlap\`, and no other error. For a pair, it works on
+An error is a denial at admission, and exit code 1 in \`check\`. The webhook's answer shows at most 10 errors and 10 warnings.
+\`check\` reports every object, but only the first 10 or 20 faults of one kind in each. The annotation \`svidgate/allow: Code1,Code2\` silences warnings and \`IdentityOverlap\`, and no other error. For a pair, it works on
 either object. In \`check\`, a [configuration file](configuration.md) can change each code's severity.
 
 \`svidgate codes CODE\` prints a section of this page. The examples assume the objects in [\`examples/\`](../examples) and the trust domain
@@ -19,7 +19,8 @@ either object. In \`check\`, a [configuration file](configuration.md) can change
 
 ## On a binding
 
-A stored binding with a finding that has a condition is not Ready, and has no ClusterSPIFFEID.
+Some codes set a condition in a stored binding's status. That binding is not Ready and has no ClusterSPIFFEID, unless
+[\`keep-incumbent\`](protect.md#stored-collisions) spares it.
 
 ${chapter(BINDING_ENTRIES)}
 ## On SPIRE's objects
@@ -43,9 +44,9 @@ ${chapter(SPIRE_ENTRIES)}
 The webhook never gives these.
 
 ${chapter(FILE_ENTRIES)}
-## About the moment
+## Refusals that are not about the object
 
-Only the webhook gives these. They say nothing about the object.
+Only the webhook gives these.
 
 | Code | Meaning |
 | --- | --- |

@@ -38,7 +38,7 @@ const ON_WEB_PODS = { podSelector: '{ matchLabels: { app: web } }' };
 export const SPIRE_ENTRIES = {
   ManagedResource: {
     advice:
-      'Someone edits the spec or the ownership labels of a generated ClusterSPIFFEID, or sets those labels on another. Edit the binding instead. In files, it is an object with the labels of a binding that grants something else than that binding does.',
+      'Someone edits the spec or the ownership labels of a generated ClusterSPIFFEID, or sets those labels on another. Edit the binding instead. In files, it is an object that has the ownership labels of a binding, but differs from what that binding compiles to.',
     wrong: '# kubectl edit clusterspiffeid NAME-OF-A-GENERATED-OBJECT\n',
     right: '# kubectl edit inferenceidentitybinding chat -n llm\n',
     needsCluster: true,

@@ -230,9 +230,9 @@ describe('entries', () => {
   });
 
   it('keep the settings of the object that was there first', () => {
-    const twin = id('a', { spiffeIDTemplate: `${ID}/z`, ttl: '2h' });
-    expect(lines([WEB, twin, id('z')], [WEB, id('z')])).toEqual([]);
-    expect(planOf([WEB, twin], [WEB, id('z')]).changes[0].differences).toMatchObject([
+    const copy = id('a', { spiffeIDTemplate: `${ID}/z`, ttl: '2h' });
+    expect(lines([WEB, copy, id('z')], [WEB, id('z')])).toEqual([]);
+    expect(planOf([WEB, copy], [WEB, id('z')]).changes[0].differences).toMatchObject([
       { type: 'changed', reason: 'ClusterSPIFFEID "a": ttl 0 → 7200' },
     ]);
   });
