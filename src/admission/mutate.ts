@@ -1,9 +1,9 @@
 import { DEFAULT_MODE } from '../api/binding.js';
 import { FINALIZER } from '../api/names.js';
-import { isSameJson } from '../api/object.js';
 import { BINDINGS, CLUSTER_SPIFFE_IDS, findInput } from '../api/resources.js';
 import { withDefaults } from '../model/binding/spelling.js';
 import { readItem, type Binding } from '../model/objects.js';
+import { isSameSpec } from '../model/same-spec.js';
 import type { AdmissionRequest, AdmissionResponse } from './review.js';
 
 export interface Defaults {
@@ -33,7 +33,7 @@ function patchFor({ kind, operation, object, oldObject }: AdmissionRequest, defa
   if (resource !== BINDINGS && resource !== CLUSTER_SPIFFE_IDS) return [];
   if (operation !== 'CREATE' && operation !== 'UPDATE') return [];
   // A default would turn a harmless update of a broken object into a change of its spec, which is denied.
-  if (operation === 'UPDATE' && isSameJson(object?.spec, oldObject?.spec)) return [];
+  if (operation === 'UPDATE' && isSameSpec(resource, object?.spec, oldObject?.spec)) return [];
 
   const item = readItem(resource, object);
   if (item.kind === 'InferenceIdentityBinding') {

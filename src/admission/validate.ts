@@ -1,8 +1,9 @@
 import type { Logger } from 'pino';
-import { isRecord, isSameJson, type KubeObject } from '../api/object.js';
+import { appliersOf } from '../api/object.js';
 import { Refusal, unavailable } from '../api/refusal.js';
 import { BINDINGS, findInput, SELECTING, type Resource } from '../api/resources.js';
 import type { Submission } from '../ledger/submission.js';
+import { isSameSpec } from '../model/same-spec.js';
 import { hasKnownFields, readItem, type Binding, type ClusterSpiffeId, type Item } from '../model/objects.js';
 import { changesOwnership, managedResource } from '../rules/clusterspiffeid/managed.js';
 import { toFindings } from '../rules/finding.js';
@@ -92,7 +93,8 @@ function verdictOn(
       isRestore: special === 'restore',
       isUnenforced: validation.enforcement === 'warn',
       dryRun: request.dryRun ?? false,
-      isApply: isApply(object),
+      // The review's options look like those of a plain create. Only the field managers tell.
+      isApply: appliersOf(object?.metadata).length > 0,
       peer: caller.address,
       isUntrusted: caller.pod !== undefined,
       failsOpen: failsOpen(request, resource, validation),
@@ -116,17 +118,11 @@ function verdictOn(
     if (problems.length > 0) return { findings: toFindings(item, problems) };
   }
   // So that a broken object can always be relabelled, or have its finalizer removed.
-  const keepsSpec = before && isSameJson(item.spec ?? object?.spec, before.spec ?? old?.spec);
+  const keepsSpec = before && isSameSpec(resource, item.spec ?? object?.spec, before.spec ?? old?.spec);
   return keepsSpec && !endsHandover(item, before) ? CLEAN : submit(item);
 }
 
 function endsHandover(item: Item, before: Item): boolean {
   const { replaces } = before as Binding;
   return item.spec !== undefined && replaces !== undefined && replaces !== (item as Binding).replaces;
-}
-
-/** The review's options look like those of a plain create. Only the field managers tell. */
-function isApply(object: Partial<KubeObject> | undefined): boolean {
-  const managers: unknown = object?.metadata?.managedFields;
-  return Array.isArray(managers) && managers.some((each) => isRecord(each) && each.operation === 'Apply');
 }

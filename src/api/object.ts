@@ -13,7 +13,7 @@ export interface Metadata {
   labels?: Labels;
   annotations?: Record<string, string>;
   finalizers?: string[];
-  managedFields?: { operation: string }[];
+  managedFields?: { operation: string; fieldsV1?: unknown }[];
 }
 
 export interface KubeObject {
@@ -68,4 +68,12 @@ export function isSameJson(a: unknown, b: unknown): boolean {
     }
   }
   return true;
+}
+
+/** The field managers that wrote by server-side apply. */
+export function appliersOf(metadata: Metadata | undefined): NonNullable<Metadata['managedFields']> {
+  const managers = metadata?.managedFields;
+  return Array.isArray(managers)
+    ? managers.filter((each) => isRecord(each) && each.operation === 'Apply')
+    : [];
 }

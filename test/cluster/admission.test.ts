@@ -155,6 +155,9 @@ describeCluster('admission, through kubectl', { auditPolicy }, (cluster) => {
       'ManagedResource',
     );
     expect(await patch({ metadata: { labels: { team: 'a' } } })).toBe('stored');
+    // What a Go client sends back.
+    expect(await patch({ spec: { ttl: '0s', jwtTtl: '0s' } })).toBe('stored');
+    expect(await patch({ spec: { ttl: '1s' } })).toBe('ManagedResource');
     const forged = { ...clusterSpiffeId(''), metadata: { name: 'forged', labels: output.metadata.labels } };
     expect(outcome(await cluster.api.create(forged))).toBe('ManagedResource');
   });

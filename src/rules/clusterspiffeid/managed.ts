@@ -1,7 +1,7 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { ClusterSpiffeIdSpec } from '../../api/clusterspiffeid.js';
 import { OWNERSHIP_LABELS } from '../../api/names.js';
 import { keyOf, type KubeObject } from '../../api/object.js';
+import { CLUSTER_SPIFFE_IDS } from '../../api/resources.js';
 import { Inventory } from '../../inventory/inventory.js';
 import { Issuance } from '../../inventory/issuance.js';
 import { isRendered, type Identity } from '../../model/binding/identity.js';
@@ -10,6 +10,7 @@ import { isConstant } from '../../model/clusterspiffeid/pattern.js';
 import { compareOn, liesWithin, register, registrationOf } from '../../model/clusterspiffeid/registration.js';
 import type { ClusterSpiffeId, Item } from '../../model/objects.js';
 import { describe, type Problem } from '../../model/problem.js';
+import { isSameSpec } from '../../model/same-spec.js';
 import { quote } from '../../text/quote.js';
 import { impersonation } from './id.js';
 
@@ -25,7 +26,10 @@ export function managedResource(
   before: ClusterSpiffeId | undefined,
   ownershipChanged: boolean,
 ): Problem[] {
-  if (before?.owner !== undefined && (ownershipChanged || !isDeepStrictEqual(item.spec, before.spec))) {
+  if (
+    before?.owner !== undefined &&
+    (ownershipChanged || !isSameSpec(item.resource, item.spec, before.spec))
+  ) {
     const message = `${describe(item)} is generated from binding ${quote(bindingKeyOf(before))}. Edit the binding instead.`;
     return [{ code: 'ManagedResource', message }];
   }
@@ -53,7 +57,7 @@ function isOutputOf(spec: ClusterSpiffeIdSpec, identity: Identity, inventory: In
   // An output would make it look as if a waiting binding had taken over.
   return (
     !new Issuance(inventory).awaitedBy(identity) &&
-    isDeepStrictEqual(spec, outputSpec(identity, inventory.policy))
+    isSameSpec(CLUSTER_SPIFFE_IDS, spec, outputSpec(identity, inventory.policy))
   );
 }
 

@@ -50,6 +50,7 @@ export function invalidDnsNames({ item, spec }: Registration): Problem[] {
     const samples = new Set(
       [parts, parts.slice(start)].flatMap((each) => ['x', 'xxx', 'x.x'].map((text) => sampleOf(each, text))),
     );
+    samples.add(sampleOf(parts.map((part) => (isFreeText(part) ? '.x' : part))));
     const [defect, ...others] = Array.from(samples, dnsNameDefect);
     return defect && others.every(Boolean)
       ? badDnsName(item, ['dnsNameTemplates', at], template, defect)

@@ -87,6 +87,8 @@ describe('a ClusterSPIFFEID', () => {
     ['{{ .PodMeta.Name }}..example', '!InvalidEntry'],
     ['a.*.{{ .ClusterDomain }}', '!InvalidEntry'],
     ['-{{ .PodMeta.Name }}', '!InvalidEntry'],
+    ['*{{ .PodMeta.Name }}', '!InvalidEntry'],
+    ['*{{ index .PodMeta.Annotations "suffix" }}', ''],
     ['', '!InvalidEntry'],
     ['*.{{ .PodMeta.Namespace }}.svc', ''],
     ['{{ .PodMeta.Name }}x--a.example', ''],

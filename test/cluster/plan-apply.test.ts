@@ -1,0 +1,97 @@
+import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
+import { must } from '../support/api.js';
+import { clusterSpiffeId, namespace } from '../support/objects.js';
+import { succeed, svidgate } from '../support/process.js';
+import { describeCluster } from '../support/suite.js';
+import { deployment, pod, podTemplate } from '../support/workloads.js';
+
+describeCluster('plan --cluster lays files over the cluster as kubectl applies them', {}, (cluster) => {
+  let ns: string;
+  const labelled = (labels) => ({ ...namespace(ns), metadata: { name: ns, labels } });
+  const web = (options = {}) => {
+    const object = deployment(ns, 'web', podTemplate({ containers: ['web'], ...options }));
+    return { ...object, spec: { ...object.spec, selector: { matchLabels: { app: 'vllm' } } } };
+  };
+  const livePod = (options = {}) => pod(ns, 'web-0', { owner: 'web', containers: ['web'], ...options });
+  const id = (spec) =>
+    clusterSpiffeId(ns, {
+      className: 'spire',
+      spiffeIDTemplate: 'spiffe://example.org/web',
+      namespaceSelector: { matchLabels: { 'kubernetes.io/metadata.name': ns } },
+      ...spec,
+    });
+
+  async function plan(...items) {
+    const flags = ['--trust-domain=example.org', '--clusterspiffeid-class-name=spire', '-o', 'json'];
+    const input = JSON.stringify({ apiVersion: 'v1', kind: 'List', items });
+    const text = await succeed(svidgate(['plan', '-', '--cluster', ...flags], { env: cluster.env, input }));
+    return JSON.parse(text).changes.flatMap(({ differences }) =>
+      differences.map(({ type, spiffeID }) => `${type} ${new URL(spiffeID).pathname}`),
+    );
+  }
+
+  beforeAll(() => cluster.api.store({ apiVersion: 'v1', kind: 'Node', metadata: { name: 'n1' } }));
+  beforeEach(async () => {
+    ns = await cluster.namespace();
+  });
+
+  describe.each(['apply', 'apply --server-side'])('after kubectl %s', (verb) => {
+    const apply = (...objects) => succeed(cluster.kubectl(`${verb} -f -`, ...objects));
+
+    it("keeps a namespace's label that others set, and drops one that was applied", async () => {
+      await apply(labelled({ ours: ns }));
+      await succeed(cluster.kubectl(`label namespace ${ns} theirs=${ns}`));
+      const by = (key) => ({
+        ...id({
+          spiffeIDTemplate: `spiffe://example.org/${key}`,
+          namespaceSelector: { matchLabels: { [key]: ns } },
+        }),
+        metadata: { name: `${ns}-${key}` },
+      });
+      await cluster.api.store(livePod(), by('ours'), by('theirs'));
+      expect(await plan(labelled({ ours: ns }))).toEqual([]);
+      expect(await plan(namespace(ns))).toEqual(['lost /ours']);
+
+      await apply(namespace(ns));
+      const { labels } = (await cluster.api.get(namespace(ns))).metadata;
+      expect([labels.ours, labels.theirs]).toEqual([undefined, ns]);
+    });
+
+    it('keeps a label that was patched into a pod template, and a class that was defaulted', async () => {
+      const podSelector = { matchLabels: { mesh: 'on' } };
+      const classless = id({ podSelector, className: undefined });
+      await apply(web(), classless);
+      must(await cluster.api.patch(web(), { spec: { template: { metadata: { labels: { mesh: 'on' } } } } }));
+      must(await cluster.api.patch(classless, { spec: { className: 'spire' } }));
+      await cluster.api.store(livePod({ labels: { app: 'vllm', mesh: 'on' } }));
+      expect(await plan(web(), classless)).toEqual([]);
+      expect(await plan(web({ labels: { app: 'vllm', mesh: 'off' } }))).toEqual(['lost /web']);
+    });
+  });
+
+  it('takes a spec that was never applied to be replaced whole', async () => {
+    const labels = { app: 'vllm', mesh: 'on' };
+    await cluster.api.store(
+      web({ labels }),
+      livePod({ labels }),
+      id({ podSelector: { matchLabels: labels } }),
+    );
+    expect(await plan(web())).toEqual(['lost /web']);
+  });
+
+  it("sees a change to a pod's spec that a template reads, and none in what the API server fills in", async () => {
+    const spiffeIDTemplate = 'spiffe://example.org/{{ .PodSpec.Subdomain }}/{{ .PodMeta.Name }}';
+    await cluster.api.store(web({ subdomain: 'a' }), livePod({ subdomain: 'a' }), id({ spiffeIDTemplate }));
+    expect(await plan(web({ subdomain: 'a', hostNetwork: false }))).toEqual([]);
+    expect(await plan(web({ subdomain: 'b' }))).toContain('lost /a/web-0');
+  });
+
+  it('counts no loss for a pod that has finished', async () => {
+    const done = pod(ns, 'done', { containers: ['job'] });
+    await cluster.api.store(done, id({}));
+    const narrowed = id({ podSelector: { matchLabels: { app: 'other' } } });
+    expect(await plan(narrowed)).toEqual(['lost /web']);
+    must(await cluster.api.patch(done, { status: { phase: 'Succeeded' } }, '/status'));
+    expect(await plan(narrowed)).toEqual([]);
+  });
+});
