@@ -1,5 +1,6 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { KubeConfig } from '@kubernetes/client-node';
+import { isRecord } from '../api/object.js';
 import { quote } from '../text/quote.js';
 import { execPlugin, type Credential, type ExecConfig } from './exec-plugin.js';
 import { readContext, type Context } from './kubeconfig.js';
@@ -28,7 +29,9 @@ function podConfig(): KubeConfig {
 
 function configOf({ name, namespace, cluster, user: { exec, tokenFile, ...user } }: Context): KubeConfig {
   if (!URL.canParse(cluster.server)) throw new Error(`the server of context ${quote(name)} is no URL`);
-  const hasTokenFile = typeof tokenFile === 'string' && tokenFile !== '';
+  // The file wins over a token, unless it is missing.
+  const hasTokenFile =
+    typeof tokenFile === 'string' && tokenFile !== '' && (!user.token || existsSync(tokenFile));
   const config = new KubeConfig();
   config.loadFromString(
     JSON.stringify({
@@ -48,12 +51,27 @@ function configOf({ name, namespace, cluster, user: { exec, tokenFile, ...user }
   if (hasTokenFile) credential = () => ({ token: readFileSync(tokenFile, 'utf8').trim() });
   else if (exec && !user.token) credential = execPlugin(exec as ExecConfig, cluster);
   config.addAuthenticator({
-    isAuthProvider: () => credential !== undefined,
+    isAuthProvider: () => true,
     applyAuthentication: async (_user, options) => {
       const { token, clientCertificateData: cert, clientKeyData: key } = (await credential?.()) ?? {};
-      if (token) Object.assign(options.headers ?? {}, { Authorization: `Bearer ${token}` });
+      Object.assign(
+        options.headers ?? {},
+        impersonation(user),
+        token && { Authorization: `Bearer ${token}` },
+      );
       if (cert) Object.assign(options, { cert, key });
     },
   });
   return config;
+}
+
+/** The library sends only `as`. */
+function impersonation(user: Context['user']): Record<string, unknown> {
+  const extra = Object.entries(isRecord(user['as-user-extra']) ? user['as-user-extra'] : {});
+  const headers = [
+    ['Impersonate-Uid', user['as-uid']],
+    ['Impersonate-Group', user['as-groups']],
+    ...extra.map(([key, values]) => [`Impersonate-Extra-${encodeURIComponent(key)}`, values]),
+  ];
+  return Object.fromEntries(headers.filter(([, value]) => value));
 }

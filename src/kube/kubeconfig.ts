@@ -30,7 +30,7 @@ export function readContext(kubeconfig: string | undefined, chosen: string | und
   const listed = process.env.KUBECONFIG?.split(delimiter).filter(Boolean) ?? [];
   const usual = listed.length > 0 ? listed : [join(homedir(), '.kube', 'config')];
   const files = (kubeconfig ? [kubeconfig] : usual.filter((path) => existsSync(path))).map(readFile);
-  const name = chosen ?? files.map(({ content }) => content['current-context']).find(Boolean);
+  const name = chosen || files.map(({ content }) => content['current-context']).find(Boolean);
   if (typeof name !== 'string') return undefined;
 
   const context = firstNamed(files, 'context', name);

@@ -76,6 +76,25 @@ describeCluster('--cluster finds the cluster as kubectl does', {}, (cluster) => 
     expect((await check({ KUBECONFIG })).code).toBe(0);
   });
 
+  it('falls back on the token when its file is missing, and on the current context when given none', async () => {
+    const KUBECONFIG = kubeconfig('both', { user: { token, tokenFile: 'missing' } });
+    expect((await check({ KUBECONFIG }, ['--context='])).code).toBe(0);
+  });
+
+  it('impersonates with groups', async () => {
+    const admin = JSON.parse(readFileSync(cluster.kubeconfig, 'utf8')).users[0].user;
+    const as = (groups) => ({
+      KUBECONFIG: kubeconfig('as', {
+        user: { ...admin, as: 'ci', 'as-uid': '1', 'as-groups': groups, 'as-user-extra': { 'a/b': ['c'] } },
+      }),
+    });
+    expect((await check(as(['readers', 'system:masters']))).code).toBe(0);
+    const { stderr } = await svidgate(['check', '--cluster'], {
+      env: { ...cluster.env, ...as(['readers']) },
+    });
+    expect(stderr).toContain('User "ci" cannot list');
+  });
+
   it('runs a credential plugin once, beside its file, with its input and its standard error', async () => {
     const apiVersion = 'client.authentication.k8s.io/v1';
     const credential = JSON.stringify({ apiVersion, kind: 'ExecCredential', status: { token } });
