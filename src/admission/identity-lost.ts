@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { keyOf, type Labels } from '../api/object.js';
 import { FEDERATIONS, NAMESPACES, PODS } from '../api/resources.js';
@@ -61,25 +62,30 @@ export class LossWarner {
   async #losses(write: Submission, ms: number): Promise<Loss[]> {
     const { inventory } = this;
     const own = declarationsOf(write, inventory);
-    const ours = [...own.after, ...own.before];
+    const ours = [...own.before, ...own.after];
     if (ours.length === 0) return [];
     const { policy } = inventory;
-    // For want of its configuration, take it that some controller watches the object's own class.
-    const controller =
-      policy.controller ??
-      defaultController({ ...policy, className: ours[0]?.spec.className || policy.className });
+    // For want of its configuration and of our flag, take it that the controller watches the class that the object had.
+    const className = policy.className || ours.find(({ spec }) => spec.className)?.spec.className;
+    const controller = policy.controller ?? defaultController({ ...policy, className });
     const queries = podsAtRisk({ ...own, others: fallbacksOf(inventory) }, controller).slice(0, MAX_LISTS);
     if (queries.length === 0) return [];
 
-    const { pods, namespaces } = await withDeadline(ms, undefined, (signal) => this.#read(queries, signal));
-    if (pods.length === 0) return [];
-    const bundles = inventory.served(FEDERATIONS)
-      ? bundlesOf(inventory.items(FEDERATIONS).values(), controller)
-      : undefined;
-    return lostIdentities({ ...own, others: declarationsNear(pods, ours, inventory) }, pods, {
-      controller,
-      namespaces,
-      bundles,
+    return withDeadline(ms, undefined, async (signal) => {
+      const { pods, namespaces } = await this.#read(queries, signal);
+      if (pods.length === 0) return [];
+      const bundles = inventory.served(FEDERATIONS)
+        ? bundlesOf(inventory.items(FEDERATIONS).values(), controller)
+        : undefined;
+      const others = declarationsNear(pods, ours, inventory);
+      const losses: Loss[] = [];
+      for (const ofPod of lostIdentities({ ...own, others }, pods, { controller, namespaces, bundles })) {
+        losses.push(...ofPod);
+        // A template can be slow for every pod, and other reviews are waiting.
+        await setImmediate();
+        if (signal.aborted) break;
+      }
+      return losses;
     });
   }
 

@@ -1,4 +1,4 @@
-import { isRecord, type KubeObject } from '../api/object.js';
+import { appliersOf, isRecord, type KubeObject } from '../api/object.js';
 import { CLUSTER_SPIFFE_IDS, PODS, SELECTING, type Resource } from '../api/resources.js';
 import { ENDPOINTS, NODES } from '../api/workloads.js';
 import type { Collection, KubeClient } from '../kube/client.js';
@@ -58,6 +58,8 @@ export async function listObjects(
 
 /** Without the bulk that nothing reads. */
 function slim(resource: Resource, object: KubeObject): KubeObject {
-  Object.assign(object.metadata, { managedFields: undefined });
+  Object.assign(object.metadata, {
+    managedFields: appliersOf(object.metadata),
+  });
   return resource === NODES ? { ...object, status: undefined } : object;
 }

@@ -48,5 +48,7 @@ function mergedMetadata(file: unknown, stored: unknown, records: readonly unknow
     const kept = Object.entries(all).filter(([key]) => below(below(records, field), key).length === 0);
     return { ...Object.fromEntries(kept), ...given };
   };
-  return { ...file, labels: mapAt('labels'), annotations: mapAt('annotations') };
+  // But when the field itself goes from a file, kubectl sends `labels: null`.
+  const dropsLabels = !file.labels && records.some((each) => own(each, 'labels'));
+  return { ...file, labels: dropsLabels ? {} : mapAt('labels'), annotations: mapAt('annotations') };
 }

@@ -2,7 +2,7 @@ import { CandidateIndex } from './candidates.js';
 import type { Declaration } from './declaration.js';
 import { isHeld, mayBeHeld } from './difference.js';
 import { lossExplainer, verdictsOf } from './plan.js';
-import { show, statusOf, type Container, type Pod } from './pod.js';
+import { isFinished, show, statusOf, type Container, type Pod } from './pod.js';
 import { Registrar } from './registrar.js';
 import type { Surroundings } from './surroundings.js';
 
@@ -27,8 +27,12 @@ export interface Loss {
   readonly cause: string;
 }
 
-/** The running containers that certainly have an identity, and would certainly be left with none. */
-export function lostIdentities(write: Replacement, pods: readonly Pod[], surroundings: Surroundings): Loss[] {
+/** For each pod in turn, the running containers that certainly have an identity and would certainly be left with none. */
+export function* lostIdentities(
+  write: Replacement,
+  pods: readonly Pod[],
+  surroundings: Surroundings,
+): Generator<Loss[]> {
   const index = new CandidateIndex(write.others, surroundings);
   const others = new Set(pods.flatMap((pod) => index.selecting(pod).map(({ declaration }) => declaration)));
   const [before, after] = [write.before, write.after].map((own) => ({
@@ -36,18 +40,17 @@ export function lostIdentities(write: Replacement, pods: readonly Pod[], surroun
     withheld: [],
   })) as [Side, Side];
   const whyLost = lossExplainer(after);
-  const losses: Loss[] = [];
-  for (const pod of pods) {
-    if (pod.metadata.deletionTimestamp || ['Succeeded', 'Failed'].includes(pod.status?.phase ?? '')) continue;
+
+  function lossesOf(pod: Pod): Loss[] {
     const news = verdictsOf(pod, after.registrar.outcomes(pod), after);
-    if (news.every(({ grants }) => grants.some(mayBeHeld))) continue;
+    if (news.every(({ grants }) => grants.some(mayBeHeld))) return [];
     const olds = verdictsOf(pod, before.registrar.outcomes(pod), before);
-    for (const [at, verdict] of news.entries()) {
+    return news.flatMap((verdict, at) => {
       const { container } = verdict.subject;
       const grant = olds[at]?.grants.find(isHeld);
-      if (!grant || verdict.grants.some(mayBeHeld) || !isRunning(pod, container)) continue;
+      if (!grant || verdict.grants.some(mayBeHeld) || !isRunning(pod, container)) return [];
       const { declaration, entry } = grant;
-      losses.push({
+      return {
         namespace: pod.metadata.namespace,
         pod: show(pod.metadata.name),
         container: container.name,
@@ -57,10 +60,10 @@ export function lostIdentities(write: Replacement, pods: readonly Pod[], surroun
           (each) => each.declaration === declaration && each.miss?.step === 'fallback',
         ),
         cause: whyLost(grant, verdict),
-      });
-    }
+      };
+    });
   }
-  return losses;
+  for (const pod of pods) if (!pod.metadata.deletionTimestamp && !isFinished(pod)) yield lossesOf(pod);
 }
 
 type Side = { registrar: Registrar; withheld: [] };

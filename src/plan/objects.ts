@@ -76,6 +76,16 @@ export class Objects {
     }
   }
 
+  /** Replaces each object that `others` has too. */
+  mergeWith(others: Objects, merge: (own: Named, other: Named) => Named): void {
+    for (const [resource, objects] of this.#byResource) {
+      for (const [key, object] of objects) {
+        const other = others.of(resource).get(key);
+        if (other) objects.set(key, merge(object, other));
+      }
+    }
+  }
+
   leaveOut(kind: string, key: string, complaint: string | undefined): void {
     this.#note(`${kind} ${quote(key)} is left out: ${complaint}.`);
   }

@@ -11,7 +11,7 @@ import {
   type Difference,
 } from './difference.js';
 import { grantsOf, type Grant } from './identities.js';
-import type { Pod } from './pod.js';
+import { isFinished, type Pod } from './pod.js';
 import type { Miss, Outcome } from './registrar.js';
 import type { State } from './state.js';
 import { Tally, type ObjectReport } from './tally.js';
@@ -44,6 +44,8 @@ export function compare(before: State, after: State, onProgress?: Progress): Com
     const earlier = old ? before.registrar.outcomes(old) : [];
     const outcomes = after.registrar.outcomes(member.pod);
     for (const outcome of outcomes) tally.count(outcome);
+    onProgress?.(++done, after.members.size);
+    if (isFinished(member.pod)) continue;
     const olds = old ? verdictsOf(old, earlier, before) : [];
     const news = verdictsOf(
       member.pod,
@@ -66,10 +68,9 @@ export function compare(before: State, after: State, onProgress?: Progress): Com
         changes: comparePod(olds, news, whyLost).map((each) => changes.add(member, each)),
       };
     }
-    onProgress?.(++done, after.members.size);
   }
   for (const [key, member] of before.members) {
-    if (after.members.has(key)) continue;
+    if (after.members.has(key) || isFinished(member.pod)) continue;
     const olds = verdictsOf(member.pod, before.registrar.outcomes(member.pod), before);
     for (const change of comparePod(olds, [], whyLost)) changes.add(member, change);
   }

@@ -86,7 +86,14 @@ const DEFAULT_SPEC = {
   securityContext: {},
 };
 
-function specOf(template: PodTemplate): Pod['spec'] {
+const STABLE_HOST = { hostname: unknown('PodSpec.Hostname'), subdomain: unknown('PodSpec.Subdomain') };
+
+/** Whether a pod's successor has its name and its host name. */
+export function keepsNames({ kind }: WorkloadName): boolean {
+  return kind === 'StatefulSet' || kind === 'LeaderWorkerSet';
+}
+
+export function specOf(template: PodTemplate): Pod['spec'] {
   const account = serviceAccountOf(template);
   const nodeName = template.spec.nodeName || DEFAULT_SPEC.nodeName;
   return {
@@ -119,6 +126,6 @@ export function podOf(workload: WorkloadName, role: Role, template: PodTemplate)
       labels: { ...labels, ...addedLabels(workload, role) },
       annotations,
     },
-    spec: specOf(template),
+    spec: { ...specOf(template), ...(keepsNames(workload) && STABLE_HOST) },
   };
 }

@@ -37,6 +37,8 @@ export interface Pod {
     serviceAccountName?: string;
     serviceAccount?: string;
     nodeName?: string | Unknown;
+    hostname?: string | Unknown;
+    subdomain?: string | Unknown;
     containers: Container[];
     initContainers?: Container[];
   };
@@ -55,6 +57,11 @@ export function containersOf({ spec }: Pick<Pod, 'spec'>): Container[] {
 export function statusOf({ status }: Pod, { name }: Container): ContainerStatus | undefined {
   const isIts = (each: ContainerStatus): boolean => each.name === name;
   return status?.containerStatuses?.find(isIts) ?? status?.initContainerStatuses?.find(isIts);
+}
+
+/** SPIRE keeps its entries, but none of its containers will ask for an identity again. */
+export function isFinished({ status }: Pod): boolean {
+  return status?.phase === 'Succeeded' || status?.phase === 'Failed';
 }
 
 export function serviceAccountOf({ spec }: Pick<Pod, 'spec'>): string {

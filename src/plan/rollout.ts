@@ -2,19 +2,24 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Labels } from '../api/object.js';
 import {
   addedLabels,
+  keepsNames,
   podOf,
   REVISION,
   roleOf,
+  specOf,
   type PodTemplate,
   type WorkloadName,
 } from './pod-templates.js';
-import { containersOf, serviceAccountOf, type Container, type Pod } from './pod.js';
+import { containersOf, type Container, type Pod } from './pod.js';
 
-/** What of a template bears on identities, without what the API server adds. */
+/** What of a template can bear on identities. The API server fills in and respells the lists and objects left out. */
 function essenceOf(template: PodTemplate): unknown[] {
   const { 'kubectl.kubernetes.io/restartedAt': _, ...annotations } = template.metadata?.annotations ?? {};
   const containers = containersOf(template).map(({ name, image }) => [name, image]);
-  return [{ ...template.metadata?.labels }, annotations, serviceAccountOf(template), containers];
+  const fields = Object.entries(specOf(template)).filter(([key, value]) =>
+    typeof value === 'object' ? key === 'nodeSelector' && Object.keys(value ?? {}).length > 0 : value,
+  );
+  return [{ ...template.metadata?.labels }, annotations, Object.fromEntries(fields), containers];
 }
 
 function without<Value>(map: Record<string, Value> = {}, keys: object = {}): Record<string, Value> {
@@ -31,7 +36,8 @@ function asTemplate(pod: Pod, like: PodTemplate, added: object): PodTemplate {
       annotations: without(annotations, without(annotations, like.metadata?.annotations)),
     },
     spec: {
-      ...pod.spec,
+      ...without(pod.spec, without(pod.spec, like.spec)),
+      serviceAccountName: pod.spec.serviceAccountName,
       containers: pod.spec.containers.filter(isOwn),
       initContainers: pod.spec.initContainers?.filter(isOwn),
     },
@@ -56,7 +62,7 @@ export function rolledOut(
   const declared = new Set([old, template].flatMap((each) => containersOf(each)).map(({ name }) => name));
   const injected = (containers: Container[] = []): Container[] =>
     containers.filter(({ name }) => !declared.has(name));
-  const keepsName = workload.kind === 'StatefulSet' || workload.kind === 'LeaderWorkerSet';
+  const keepsName = keepsNames(workload);
   const kept = keepsName
     ? without(pod.metadata.labels, { ...without(pod.metadata.labels, added), [REVISION]: '' })
     : {};
@@ -72,6 +78,7 @@ export function rolledOut(
     },
     spec: {
       ...spec,
+      ...(keepsName && { hostname: pod.spec.hostname, subdomain: pod.spec.subdomain }),
       nodeName: workload.kind === 'DaemonSet' ? pod.spec.nodeName : spec.nodeName,
       containers: [...spec.containers, ...injected(pod.spec.containers)],
       initContainers: [...injected(pod.spec.initContainers), ...(spec.initContainers ?? [])],

@@ -3,6 +3,7 @@ import { ENDPOINTS, NODES } from '../api/workloads.js';
 import type { Controller } from '../model/controller.js';
 import { withControllerDefaults, type Policy } from '../model/policy.js';
 import { own } from '../syntax/template/value.js';
+import { applied } from './apply.js';
 import type { Withheld } from './declaration.js';
 import { declare } from './declarations.js';
 import type { Named, Objects } from './objects.js';
@@ -39,6 +40,7 @@ export function statesOf(
 ): [State, State] {
   const { objects: old, isCluster } = earlier;
   const files = later.objects;
+  if (isCluster) files.mergeWith(old, applied);
   const { before, after } = isCluster
     ? membersOverCluster(old, files)
     : { before: membersOfFiles(old), after: membersOfFiles(files) };

@@ -13,7 +13,7 @@ import {
   type Role,
   type WorkloadName,
 } from './pod-templates.js';
-import { serviceAccountOf, type Owner, type Pod } from './pod.js';
+import { isFinished, serviceAccountOf, type Owner, type Pod } from './pod.js';
 import { rolledOut } from './rollout.js';
 
 /** One pod of a workload, or the template that stands for all of them. */
@@ -126,7 +126,9 @@ function addTemplates(members: Members, workload: WorkloadName, objects: Objects
 /** The pods among some files, and the templates of the workloads that have none. */
 export function membersOfFiles(files: Objects): Members {
   const members = podsIn(files);
-  const withPods = new Set(Array.from(members.values(), ({ workload }) => workloadKey(workload)));
+  const withPods = new Set(
+    Array.from(members.values(), ({ workload, pod }) => !isFinished(pod) && workloadKey(workload)),
+  );
   for (const workload of workloadsIn(files)) {
     if (!withPods.has(workloadKey(workload))) addTemplates(members, workload, files);
   }
@@ -143,6 +145,7 @@ export function membersOverCluster(cluster: Objects, files: Objects): { before: 
   );
   for (const [key, member] of changes.size > 0 ? before : []) {
     const { workload, pod } = member;
+    if (isFinished(pod)) continue;
     const [template, stored] =
       changes.get(workloadKey(workload))?.map((each) => each?.get(roleOf(pod))) ?? [];
     idle.delete(workloadKey(workload));

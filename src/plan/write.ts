@@ -26,9 +26,9 @@ export function declarationsOf(write: Write, inventory: Inventory): Pick<Replace
   }
   if (!item.resource.namespaced) return { before: asWritten(before), after: asWritten(next) };
 
-  // A new pool or objective puts the bindings that came before it into force. IdentityRevoked covers its other writes.
+  // A pool or objective can bring its bindings to new pods. IdentityRevoked says all there is to say of its deletion.
   const isReference = item.kind === 'InferencePool' || item.kind === 'InferenceObjective';
-  if (isReference && (before || take(inventory.dependents(item), MAX_BINDINGS + 1).length > MAX_BINDINGS)) {
+  if (isReference && (isDelete || take(inventory.dependents(item), MAX_BINDINGS + 1).length > MAX_BINDINGS)) {
     return { before: [], after: [] };
   }
   const changes = changesOf(before, next, inventory);

@@ -62,8 +62,8 @@ function clusterRows({
     [
       'Also on them',
       otherClusterSPIFFEIDs.map(
-        ({ name, fallback, spiffeIDTemplate, pods }) =>
-          `${name}${fallback ? ' (fallback)' : ''}: ${spiffeIDTemplate} on ${pods.join(', ')}`,
+        ({ name, className, fallback, spiffeIDTemplate, pods }) =>
+          `${name}${fallback ? ' (fallback)' : ''}: ${spiffeIDTemplate} on ${pods.join(', ')}${className && `, for the class ${className}`}`,
       ),
     ],
   ];

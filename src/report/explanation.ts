@@ -36,7 +36,13 @@ export interface ClusterExplanation {
   nearMisses: { pod: string; reasons: string[] }[];
   /** Selectors that only SPIRE's agent can evaluate. Matches assume that they hold. */
   uncheckedSelectors: string[];
-  otherClusterSPIFFEIDs: { name: string; spiffeIDTemplate: string; fallback: boolean; pods: string[] }[];
+  otherClusterSPIFFEIDs: {
+    name: string;
+    spiffeIDTemplate: string;
+    className: string;
+    fallback: boolean;
+    pods: string[];
+  }[];
   output: { name: string; stats: Record<string, number> | null } | null;
 }
 
@@ -89,9 +95,8 @@ export function explainWorkloads(
       const selection = selectionOf(spec);
       if (!selects(selection.namespaces, ofNamespace)) return [];
       const pods = close.filter(({ labels }) => selects(selection.pods, labels)).map(({ pod }) => pod);
-      return pods.length > 0
-        ? [{ name, spiffeIDTemplate: spec.spiffeIDTemplate, fallback: spec.fallback ?? false, pods }]
-        : [];
+      const { spiffeIDTemplate, className = '', fallback = false } = spec;
+      return pods.length > 0 ? [{ name, spiffeIDTemplate, className, fallback, pods }] : [];
     },
   );
   return {

@@ -141,6 +141,7 @@ describeCluster('explain and plan, on a cluster', {}, (cluster) => {
       );
       expect(text).toContain(`${live}/Deployment/vllm (3 pods)`);
       expect(text).toMatch(/for want of the right to list ConfigMaps[^]*unknown: .*namespaces, nodes/);
+      expect(await explain('chat', `--kubeconfig=${kubeconfig}`)).toContain('podsSelected=3');
     });
 
     it('keeps an injected sidecar when a file changes the template', async () => {

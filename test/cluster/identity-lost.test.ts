@@ -9,11 +9,13 @@ import {
   container,
   installerObjects,
   objective,
+  pool,
   POOL_ONLY,
   replacing,
 } from '../support/objects.js';
 import { eventually, succeed } from '../support/process.js';
 import { describeCluster } from '../support/suite.js';
+import { pod as podOf } from '../support/workloads.js';
 
 describeCluster('a write that leaves running containers with no identity', {}, (cluster) => {
   const [fallback] = installerObjects('spire', ['spire-system'], []);
@@ -119,6 +121,15 @@ describeCluster('a write that leaves running containers with no identity', {}, (
     ).toBe('');
   });
 
+  it('covers the pool edit that brings a binding to other pods', async () => {
+    await cluster.api.store(...bound(ns, 'chat'));
+    await settled(cluster.api, binding(ns, 'chat'));
+    const moved = pool(ns, 'vllm', { app: 'other' });
+    expect((await apply(moved)).stderr).toMatch(
+      /IdentityLost: this write to pool .* "istio-proxy" of pod "\S+\/other"/,
+    );
+  });
+
   it('lists no pod when no loss is possible', async () => {
     await cluster.api.store(
       clusterSpiffeId(`${ns}-whole`, { className: 'spire', podSelector: { matchLabels: { team: ns } } }),
@@ -134,5 +145,20 @@ describeCluster('a write that leaves running containers with no identity', {}, (
     proxy.fault = ({ url }) => (url.includes('/pods?') ? fault : undefined);
     expect(await apply(binding(ns, 'chat'))).toMatchObject({ code: 0, stderr: '' });
     expect(podLists()).not.toEqual([]);
+  });
+});
+
+describeCluster("without the controller's configuration", {}, (cluster) => {
+  const all = (spec = {}) => clusterSpiffeId('all', { className: 'spire', ...spec });
+  const dryRun = async (object) => (await cluster.kubectl('apply --dry-run=server -f -', object)).stderr;
+
+  beforeAll(async () => {
+    await (await cluster.install()).serve();
+    const ns = await cluster.namespace();
+    await cluster.api.store(all(), podOf(ns, 'web'));
+  });
+
+  it('takes the class that an object had to be the watched one', async () => {
+    await eventually(async () => expect(await dryRun(all({ className: 'spier' }))).toContain('IdentityLost'));
   });
 });

@@ -38,7 +38,7 @@ describeCluster('plan --cluster lays files over the cluster as kubectl applies t
   describe.each(['apply', 'apply --server-side'])('after kubectl %s', (verb) => {
     const apply = (...objects) => succeed(cluster.kubectl(`${verb} -f -`, ...objects));
 
-    it("keeps a namespace's label that others set, and drops one that was applied", async () => {
+    it('drops the labels of a namespace that the next apply drops', async () => {
       await apply(labelled({ ours: ns }));
       await succeed(cluster.kubectl(`label namespace ${ns} theirs=${ns}`));
       const by = (key) => ({
@@ -50,11 +50,12 @@ describeCluster('plan --cluster lays files over the cluster as kubectl applies t
       });
       await cluster.api.store(livePod(), by('ours'), by('theirs'));
       expect(await plan(labelled({ ours: ns }))).toEqual([]);
-      expect(await plan(namespace(ns))).toEqual(['lost /ours']);
+      expect(await plan(labelled({ other: ns }))).toEqual(['lost /ours']);
 
+      const planned = (await plan(namespace(ns))).sort();
       await apply(namespace(ns));
       const { labels } = (await cluster.api.get(namespace(ns))).metadata;
-      expect([labels.ours, labels.theirs]).toEqual([undefined, ns]);
+      expect(planned).toEqual(['ours', 'theirs'].filter((key) => !labels[key]).map((key) => `lost /${key}`));
     });
 
     it('keeps a label that was patched into a pod template, and a class that was defaulted', async () => {

@@ -65,7 +65,13 @@ async function readWorkloads(binding: Binding, { client, inventory }: Live): Pro
   }
 
   const [output] = inventory.outputsOf(binding);
-  const stored = output && (await client.get<{ status?: { stats?: Record<string, number> } }>(output));
+  // As a list, so that the role of `check` is enough.
+  const [stored] = output
+    ? await client.sample<{ status?: { stats?: Record<string, number> } }>({
+        resource: output.resource,
+        fieldSelector: `metadata.name=${output.name}`,
+      })
+    : [];
   return {
     pods,
     namespaceLabels: own?.metadata.labels ?? { [NAMESPACE_NAME_LABEL]: namespace },

@@ -70,7 +70,7 @@ export const BINDING_ENTRIES = {
   },
   IdentityLost: {
     advice:
-      "A pod loses its fallback identity once any other ClusterSPIFFEID selects it, so a binding for one container leaves the pod's other containers with none. Give them an identity of their own. Only the webhook reports this.",
+      "A pod loses its fallback identity once any other ClusterSPIFFEID selects it, so a binding for one container leaves the pod's other containers with none. Give them an identity of their own. Only the webhook reports this, and as best it can: it spends at most a second, on the first 250 pods that the object selects and on the labels of 8 of their namespaces. `svidgate plan --cluster` sees all.",
     wrong: `# The pods also run istio-proxy, which has only the fallback identity.\n${binding()}`,
     right: documents(
       binding(),

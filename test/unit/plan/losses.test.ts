@@ -2,11 +2,13 @@ import { expect, it } from 'vitest';
 import { parseController } from '../../../src/model/controller-config.js';
 import { defaultController } from '../../../src/model/controller.js';
 import { podsAtRisk } from '../../../src/plan/at-risk.js';
-import { lostIdentities } from '../../../src/plan/losses.js';
+import * as model from '../../../src/plan/losses.js';
 import { doc } from '../../support/docs.js';
 import { Random } from '../../support/random.js';
 import { pod, stored } from '../../support/workloads.js';
 
+const lostIdentities = (...args: Parameters<typeof model.lostIdentities>) =>
+  [...model.lostIdentities(...args)].flat();
 const controller = defaultController({ trustDomain: 'example.org' });
 const declared = (name, spec = {}): any => ({
   source: { kind: 'ClusterSPIFFEID', namespace: '', name },
@@ -60,6 +62,13 @@ it('counts only containers that run', () => {
       { controller },
     ),
   ).toMatchObject([{ pod: 'running', container: 'sidecar' }]);
+});
+
+it('goes pod by pod, so that its caller can pause or stop', () => {
+  const pods = ['a', 'b'].map((name) => stored(pod('llm', name)));
+  Object.defineProperty(pods[1], 'spec', { get: () => expect.unreachable() });
+  const [first] = model.lostIdentities(ADD, pods, { controller });
+  expect(first).toMatchObject([{ pod: 'a' }]);
 });
 
 it('reports no loss that depends on unknown labels or nodes', () => {
