@@ -13,12 +13,19 @@ import { badId, foreignDomain, impersonates } from '../spire/issued-id.js';
 
 export const ID_FIELD = ['spec', 'spiffeIDTemplate'];
 
+const SPLIT_KEY =
+  'holds "<no value>", because a key with dots has to be read as in {{ index .PodMeta.Labels "a.b" }}';
+
 export function invalidId({ item, spec, id }: Registration, inventory: Inventory): Problem[] {
   const template = spec.spiffeIDTemplate;
   const { parts } = renderingOf(spec, template);
   if (!template || !parts) return [];
   const defect = idDefect(friendliestId(parts), undefined);
-  if (defect) return [badId(item, ID_FIELD, template, defect)];
+  if (defect) {
+    const isKeySplit =
+      sampleOf(parts).includes('<no value>') && /\.(?:Labels|Annotations)\.\w+\./.test(template);
+    return [badId(item, ID_FIELD, template, isKeySplit ? SPLIT_KEY : defect)];
+  }
   const { domain } = splitId(id);
   if (!domain || !isConstant(domain) || domain.includes(UNKNOWN_TRUST_DOMAIN)) return [];
   return foreignDomain(item as ClusterSpiffeId, ID_FIELD, template, domain, inventory);

@@ -13,14 +13,18 @@ import {
   OPAQUE,
   own,
   read,
+  STRING,
   Unknown,
   unknownValue,
   type Field,
   type Struct,
+  type Type,
   type Value,
 } from './value.js';
 
 // Taking a field, an element or a part of a value.
+
+const STRING_OR_NIL: Type = { ...OPAQUE };
 
 /** Go looks into embedded structs too. */
 function findField({ fields }: Struct, name: string): Field | undefined {
@@ -33,11 +37,12 @@ function findField({ fields }: Struct, name: string): Field | undefined {
 }
 
 export function member(receiver: Value, name: string, hasArguments: boolean): Value {
-  if (receiver.type.kind === 'nil') return NIL;
+  // A string has no fields, so only a key that is missing gets any further.
+  if (receiver.type.kind === 'nil' || receiver.type === STRING_OR_NIL) return NIL;
   const value = indirect(receiver);
   const { data } = value;
   const type = value.type.kind === 'pointer' ? value.type.element : value.type;
-  const opaque = (): Value => unknownValue(OPAQUE, `${labelOf(value)}.${name}`);
+  const opaque = (as: Type = OPAQUE): Value => unknownValue(as, `${labelOf(value)}.${name}`);
   if (type.kind === 'opaque') return opaque();
   if (type.kind !== 'struct' && (type.kind !== 'map' || type.key.name !== 'string')) {
     fail(`${type.name} has no field ${quote(name)}`);
@@ -53,7 +58,7 @@ export function member(receiver: Value, name: string, hasArguments: boolean): Va
     if (!hasArguments) return fieldOf(value, name, field);
   } else if (!hasArguments) {
     // A missing key gives no value, which is of another type than an empty one.
-    if (data instanceof Unknown) return opaque();
+    if (data instanceof Unknown) return opaque(type.element === STRING ? STRING_OR_NIL : OPAQUE);
     return own(data, name) === undefined ? NIL : read(type.element, own(data, name));
   }
   return fail(`${quote(name)} is no function, and takes no arguments`);

@@ -20,8 +20,9 @@ export function format(out: Output, value: Value, verb: Verb, depth: number = 0)
   out.budget.spend();
   const unknown = (): void => out.write(new Unknown(`%${flags}${letter} of ${labelOf(value)}`));
   if (data instanceof Unknown) {
-    const isPlain = type.kind === 'string' ? letter === 'v' || letter === 's' : letter === 'v';
+    const isPlain = letter === 'v' || (letter === 's' && (type.kind === 'string' || type.kind === 'map'));
     if (!isPlain || flags || verb.width || verb.precision !== undefined) return unknown();
+    if (type.kind === 'struct') return formatStruct(out, value, type, verb, depth);
     if (type.kind !== 'map' && type.kind !== 'slice') return out.write(data);
     // The brackets are certain, and no ID may hold them.
     return [type.kind === 'map' ? 'map[' : '[', data, ']'].forEach((part) => out.write(part));

@@ -7,7 +7,9 @@ import { indirect, stringValue, Unknown, type Value } from './value.js';
 
 /** A value as an action prints it. */
 export function printable(value: Value): Value {
-  return value.type.kind === 'nil' ? stringValue('<no value>') : indirect(value);
+  if (value.type.kind === 'nil') return stringValue('<no value>');
+  // An unknown pointer may be nil, which prints without braces.
+  return value.data instanceof Unknown ? value : indirect(value);
 }
 
 /** A space goes between two values when neither is a string. */

@@ -34,6 +34,12 @@ describe('a ClusterSPIFFEID', () => {
     ['spiffe://example.org/{{ .PodMeta.Finalizers }}', '!InvalidSPIFFEID'],
     ['spiffe://example.org/{{ index .PodMeta.Labels "a" }}/', '!InvalidSPIFFEID'],
     ['spiffe://example.org/{{ if .PodSpec.HostNetwork }}a{{ end }}/b c', '!InvalidSPIFFEID'],
+    ['spiffe://example.org/{{ index .PodSpec.Containers 0 }}', '!InvalidSPIFFEID'],
+    ['spiffe://example.org/{{ printf "%s" .PodMeta.Labels }}', '!InvalidSPIFFEID'],
+    ['spiffe://example.org/{{ .PodMeta.Labels.app.kubernetes.io }}', '!InvalidSPIFFEID'],
+    ['spiffe://example.org/{{ or .PodMeta.Labels.a.b "none" }}', ''],
+    ['spiffe://example.org/{{ .PodMeta.Labels.app }}', ''],
+    ['spiffe://example.org/{{ .PodSpec.Affinity }}', ''],
     ['spiffe://{{ .TrustDomain }}', '!InvalidSPIFFEID'],
     ['{{ .TrustDomain }}/{{ .PodSpec.ServiceAccountName }}', '!InvalidSPIFFEID'],
     ['spiffe://{{ .TrustDomain }}.eu/a', '!InvalidSPIFFEID'],
@@ -193,6 +199,8 @@ describe('a ClusterSPIFFEID', () => {
       },
     },
     { spiffeIDTemplate: '${ID}' },
+    { spiffeIDTemplate: 'spiffe://example.org/${A:-${B}}/${C:-$D}' },
+    { spiffeIDTemplate: 'spiffe://example.org/{{ .PodMeta.Labels.$KEY }}' },
   ])('earns nothing that depends on a variable: %j', (spec) => {
     expect(codes([web(spec)])).toBe('');
   });
