@@ -4,6 +4,8 @@ import { Issuance } from '../inventory/issuance.js';
 import { outputSpec } from '../model/binding/output.js';
 import { readItem, type ClusterSpiffeId, type StaticEntry } from '../model/objects.js';
 import type { Policy } from '../model/policy.js';
+import { describe } from '../model/problem.js';
+import { copiedLabels } from '../rules/clusterspiffeid/managed.js';
 import type { Declaration, Source, Withheld } from './declaration.js';
 import { issued } from './issued.js';
 import { complaintAbout, type Named } from './objects.js';
@@ -45,8 +47,16 @@ export function declare(
 
   const spiffeIds = objectsOf(CLUSTER_SPIFFE_IDS);
   for (const item of inventory.items(CLUSTER_SPIFFE_IDS).values() as Iterable<ClusterSpiffeId>) {
-    if (item.owner !== undefined && inventory.identities.has(inventory.ownerOf(item))) continue;
-    add(item, item.spec ?? `it is malformed: ${complaintAbout(item.violations)}`, spiffeIds.get(item.key));
+    const owner = item.owner !== undefined && inventory.identities.get(inventory.ownerOf(item));
+    if (!owner) {
+      add(item, item.spec ?? `it is malformed: ${complaintAbout(item.violations)}`, spiffeIds.get(item.key));
+    } else if (
+      !item.uid &&
+      copiedLabels(item, inventory).length > 0 &&
+      !new Issuance(inventory).keptOutputs(owner).includes(item)
+    ) {
+      add(item, `svidgate refuses it, for the ownership labels of ${describe(owner.binding)}`, undefined);
+    }
   }
   for (const identity of inventory.identities.values()) {
     const { binding } = identity;

@@ -47,7 +47,7 @@ export function refusalOf(
   if (name !== undefined) return `the DNS name ${quote(name)} ${dnsNameDefect(name)}`;
   const [domain] = surroundings.bundles ? missingBundles(declaration, surroundings) : [];
   if (domain) {
-    return `it federates with ${quote(domain)}, for which the controller has no ClusterFederatedTrustDomain`;
+    return `it federates with ${quote(domain)}, for which the controller has no valid ClusterFederatedTrustDomain`;
   }
   return settingsRefusal(declaration.spec);
 }

@@ -1,6 +1,7 @@
 import { FEDERATIONS, NAMESPACES, type Resource } from '../api/resources.js';
 import { ENDPOINTS, NODES } from '../api/workloads.js';
 import type { Controller } from '../model/controller.js';
+import { readItem } from '../model/objects.js';
 import { withControllerDefaults, type Policy } from '../model/policy.js';
 import { own } from '../syntax/template/value.js';
 import { applied } from './apply.js';
@@ -59,6 +60,7 @@ export function statesOf(
     const { declarations, withheld } = declare(objectsOf, withControllerDefaults(policy, controller));
     // Files without any federation say nothing about what the cluster has.
     const knowsBundles = old.has(FEDERATIONS) || files.has(FEDERATIONS);
+    const federations = Array.from(objectsOf(FEDERATIONS).values(), (each) => readItem(FEDERATIONS, each));
     const surroundings: Surroundings = {
       controller,
       namespaces: new Map(
@@ -66,7 +68,7 @@ export function statesOf(
       ),
       nodes: objectsOf(NODES),
       hasAllNodes: isCluster && old.has(NODES),
-      bundles: knowsBundles ? bundlesOf(objectsOf(FEDERATIONS).values(), controller) : undefined,
+      bundles: knowsBundles ? bundlesOf(federations, controller) : undefined,
       services: servicesOf(objectsOf(ENDPOINTS).values()),
     };
     return { registrar: new Registrar(declarations, surroundings), withheld, members };

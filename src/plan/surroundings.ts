@@ -1,5 +1,8 @@
-import { isRecord, type KubeObject, type Labels } from '../api/object.js';
+import type { KubeObject, Labels } from '../api/object.js';
 import { handles, type Controller } from '../model/controller.js';
+import type { Federation, Item } from '../model/objects.js';
+import { invalidFederation } from '../rules/spire/federation.js';
+import { hasStandIn } from '../rules/variables.js';
 import { domainOf } from '../syntax/spiffe-id.js';
 
 /** What decides a pod's entries besides the pod and the declarations. Whatever is left out is unknown. */
@@ -16,12 +19,13 @@ export interface Surroundings {
   readonly services?: ReadonlyMap<string, readonly { namespace: string; name: string }[]>;
 }
 
-export function bundlesOf(federations: Iterable<{ spec?: unknown }>, controller: Controller): Set<string> {
+export function bundlesOf(federations: Iterable<Item>, controller: Controller): Set<string> {
   const domains = new Set<string>();
-  for (const { spec } of federations) {
-    const { className = '', trustDomain } = isRecord(spec) ? spec : {};
-    if (typeof trustDomain === 'string' && handles(controller, className as string)) {
-      domains.add(domainOf(trustDomain));
+  for (const item of federations as Iterable<Federation>) {
+    const { spec } = item;
+    if (!spec || !handles(controller, spec.className)) continue;
+    if (invalidFederation({ item, spec }).length === 0 || hasStandIn(JSON.stringify(spec))) {
+      domains.add(domainOf(spec.trustDomain));
     }
   }
   return domains;

@@ -32,7 +32,7 @@ export async function readFiles(
   const objects = new Objects(namespace);
   let count = 0;
   function take(object: Record<string, unknown>): void {
-    objects.add(withoutUnknownTtls(object));
+    objects.add(withoutUnknownSettings(object));
     progress?.show('objects read', ++count);
   }
   const sources = await Sources.load(paths, {
@@ -46,11 +46,13 @@ export async function readFiles(
   return { objects, sources };
 }
 
-/** A stand-in is no duration, and would cost the object all of its entries. */
-function withoutUnknownTtls(object: Record<string, unknown>): Record<string, unknown> {
+const TYPED_SETTING = /ttl$|^(?:admin|downstream|autoPopulateDNSNames|storeSVID)$/i;
+
+/** A stand-in is no duration and no boolean, and would cost the object all of its entries. */
+function withoutUnknownSettings(object: Record<string, unknown>): Record<string, unknown> {
   if (!isRecord(object.spec) || !resourceOf(object)) return object;
   const known = Object.entries(object.spec).filter(
-    ([key, value]) => !(/ttl$/i.test(key) && hasStandIn(String(value))),
+    ([key, value]) => !(TYPED_SETTING.test(key) && hasStandIn(String(value))),
   );
   return { ...object, spec: Object.fromEntries(known) };
 }

@@ -94,7 +94,7 @@ describe('a repository', () => {
   );
 
   it('takes variables for text, and shows them as they were written', async () => {
-    const spec = { spiffeIDTemplate: 'spiffe://${DOMAIN}/${APP}', ttl: '${TTL}' };
+    const spec = { spiffeIDTemplate: 'spiffe://${DOMAIN}/${APP}', ttl: '${TTL}', admin: '${ADMIN}' };
     expect(await planned({ 'new/all.yaml': yaml(WEB, all(spec)) }, 'new')).toMatchObject({
       differences: [{ type: 'gained', spiffeID: 'spiffe://example.org/${APP}' }],
       notes: [expect.stringContaining('fill in those of ClusterSPIFFEID "all"')],

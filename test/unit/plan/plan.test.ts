@@ -97,6 +97,8 @@ describe('bindings', () => {
       'kleym.sonda.red/binding-name': 'chat',
     };
     expect(lines([VLLM, output, ...CHAT])).toEqual(['server + /ns/llm/objective/chat']);
+    expect(planOf([VLLM, output, ...CHAT]).notes).toEqual([expect.stringContaining('svidgate refuses it')]);
+    expect(planOf([VLLM, stored(output), ...CHAT]).notes).toEqual([]);
     expect(lines([WEB, output])).toEqual(['web + /stale']);
   });
 });
@@ -227,6 +229,13 @@ describe('entries', () => {
   ])('that are never rendered leave it: %j', (spec, reason) => {
     const { changes, notes } = planOf([WEB, FALLBACK, id('x', spec)], [WEB, FALLBACK]);
     expect([changes, notes]).toEqual([[], [expect.stringContaining(reason)]]);
+  });
+
+  it('get no bundle from a federation that the controller cannot parse', () => {
+    const [sound, peer] = [federation('b'), id('a', { federatesWith: [federation('b').spec.trustDomain] })];
+    const plain = { ...sound, spec: { ...sound.spec, bundleEndpointURL: 'http://b.example' } };
+    expect(adding([WEB], sound, peer)).toEqual(['web + /a']);
+    expect(adding([WEB], plain, peer)).toEqual([]);
   });
 
   it('keep the settings of the object that was there first', () => {
