@@ -42,19 +42,24 @@ export function parseDocument(text: string): Parsed {
 const GAP = /^[ \t]*\$(?:\{\w+\}|\w+)[ \t]*$/gm;
 
 /** What our parser refuses, though kubectl reads it, or will once its variables are filled in. Lines stay put. */
-const REPAIRS: readonly [RegExp, string][] = [
-  [GAP, ''],
+const REPAIRS: readonly ((text: string) => string)[] = [
+  (text) => text.replace(GAP, ''),
   // As in `{ name: ${NAME} }`.
-  [/\$\{(\w+)[^${}\n]*\}/g, '$$($1)'],
-  [/(?<=[:-] [|>][-+\d]{0,2})#/g, ' #'],
-  [/(?<=[\s{,])(\*[\w-]+):/g, '$1 :'],
+  (text) => text.replace(/\$\{(\w[^${}\n]*)\}/g, (_, inner) => `$(${inner.replace(/[\s,()[\]]/g, '_')})`),
+  (text) => text.replace(/(?<=[:-] [|>][-+\d]{0,2})#/g, ' #'),
+  (text) => text.replace(/(?<=[\s{,])(\*[\w-]+):/g, '$1 :'),
+  // As in "it\'s".
+  (text) =>
+    text.replace(/(?<=[\s:,[{])"(?:[^"\\\n]+|\\.)*/g, (quoted) =>
+      quoted.replace(/\\./g, (escape) => (escape === "\\'" ? "'" : escape)),
+    ),
 ];
 
 export function parseLeniently(document: Chunk): { document: Chunk; parsed: Parsed } {
   try {
     return { document, parsed: parseDocument(document.text) };
   } catch (error) {
-    const text = REPAIRS.reduce((each, [pattern, repair]) => each.replace(pattern, repair), document.text);
+    const text = REPAIRS.reduce((each, repair) => repair(each), document.text);
     if (text === document.text) throw error;
     return {
       document: { ...document, text, hasGap: document.text.search(GAP) >= 0 },
@@ -87,7 +92,7 @@ export function readDocuments(file: string): unknown[] {
 
 export function parseAll(text: string): unknown[] {
   try {
-    return Array.from(splitDocuments(text), (document) => parseDocument(document.text).value);
+    return Array.from(splitDocuments(text), (document) => parseLeniently(document).parsed.value);
   } catch {
     return [];
   }

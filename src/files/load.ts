@@ -164,7 +164,11 @@ export class Sources {
           [object.kind === 'Namespace' ? 'name' : 'namespace']: namespace,
         };
       }
-      return this.#add(object, { file, chunk, path: within });
+      return this.#add(
+        object,
+        { file, chunk, path: within },
+        namespace?.includes('$') || chunk.text.includes('$'),
+      );
     });
   }
 
@@ -180,14 +184,13 @@ export class Sources {
   #add(
     given: Record<string, unknown>,
     origin: { file: string; chunk: Chunk | undefined; path: Path },
+    mayHaveVariables: boolean = true,
   ): Manifest[] {
     const { also, prepare, variables, namespace } = this.options;
     const isOurs = resourceOf(given) !== undefined;
     if (isOurs) prepare?.(given);
-    const hasVariables = variables && (origin.chunk?.text.includes('$') ?? true);
-    const { object, unknowns } = hasVariables
-      ? fillVariables(given, this.spellings)
-      : { object: given, unknowns: [] };
+    const { object, unknowns } =
+      variables && mayHaveVariables ? fillVariables(given, this.spellings) : { object: given, unknowns: [] };
     if (also?.kinds.includes(String(object.kind))) also.take(object);
     if (!isOurs) return [];
     const manifest = readManifest(

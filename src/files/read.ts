@@ -45,6 +45,9 @@ export const OUR_KINDS: readonly string[] = [...new Set(INPUTS.map(({ kind }) =>
 const RENDER_IT =
   'Pass --render to check or plan, or render it first: helm template CHART | svidgate check -';
 
+/** What jq and yq print when they find nothing. */
+const NOTHING = /^\s*(?:null|\[\]|\{\})\s*$/;
+
 class Templated extends Unreadable {}
 
 /** The objects of our kinds, and of the `also` kinds, that one file holds. */
@@ -61,7 +64,7 @@ export function readContents(source: Source, also: readonly string[]): Contents 
   const broken: { error: Unreadable; chunk: Chunk }[] = [];
   for (const chunk of splitDocuments(text)) {
     if (!/^[ \t]*[^\s#]/m.test(chunk.text)) continue;
-    contents.documents++;
+    if (!NOTHING.test(chunk.text)) contents.documents++;
     try {
       readDocument(source, chunk, also, contents);
     } catch (error) {
@@ -134,7 +137,7 @@ function readDocument(
   if (parsed.duplicate === undefined) return;
   if (
     contents.objects.length === before &&
-    !(/^kind\b/m.test(document.text) && mayHold(document.text, OUR_KINDS))
+    !(/^kind\b|^\{\s*"/m.test(document.text) && mayHold(document.text, OUR_KINDS))
   ) {
     return;
   }

@@ -37,12 +37,15 @@ export function mayHold(text: string, kinds: readonly string[]): boolean {
   const ours = new RegExp(`\\bkind["']?\\s*:\\s*["']?(?:${kinds.join('|')})(?:List)?\\b`);
   const groups = INPUTS.map(({ group }) => group).join('|');
   const ourGroup = new RegExp(`\\bapiVersion["']?\\s*:\\s*["']?(?:${groups})/`);
+  // Not in a string or a script that quotes it.
+  const ownGroup = new RegExp(`(?:^apiVersion|"apiVersion")\\s*:\\s*["']?(?:${groups})/`, 'm');
   for (const document of splitDocuments(withoutComments(text))) {
     const top = document.text.match(/^kind[ \t]*:[ \t]+["']?\w+/gm) ?? [];
     if (top.some((line) => ours.test(line))) return true;
     if (top.length > 0 && !top.some((line) => line.endsWith('List'))) continue;
-    if (ourGroup.test(document.text)) return true;
-    if (ours.test(document.text) && /\bmetadata["']?\s*:/.test(document.text)) return true;
+    if (ownGroup.test(document.text)) return true;
+    const namesOurs = ourGroup.test(document.text) || ours.test(document.text);
+    if (namesOurs && /\bmetadata["']?\s*:/.test(document.text)) return true;
   }
   return false;
 }

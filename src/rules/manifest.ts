@@ -39,7 +39,7 @@ export function readManifest(
     problems.push(fieldProblem('InvalidSpec', item, ['metadata', field], complaint));
   };
   const { apiVersion } = object as KubeObject;
-  if (apiVersion !== resource.apiVersion) {
+  if (apiVersion !== resource.apiVersion && !unknowns.some(([key]) => key === 'apiVersion')) {
     problems.push(fieldProblem('InvalidSpec', item, ['apiVersion'], `must be ${resource.apiVersion}.`));
   }
   if (item.spec && !isDnsSubdomain(item.name)) {

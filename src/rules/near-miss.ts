@@ -1,8 +1,9 @@
 import type { Code } from '../api/codes.js';
 import { isRecord } from '../api/object.js';
-import { CLUSTER_SPIFFE_IDS, INPUTS, OBJECTIVES, POOLS, type Resource } from '../api/resources.js';
+import { BINDINGS, CLUSTER_SPIFFE_IDS, INPUTS, OBJECTIVES, POOLS, type Resource } from '../api/resources.js';
 import type { Path } from '../api/schema.js';
-import { quote } from '../text/quote.js';
+import { CONFIG_KIND } from '../model/controller.js';
+import { enumerate, quote } from '../text/quote.js';
 import { suggest } from '../text/suggest.js';
 
 // The rules about what was meant to be one of our objects, but that kubectl would refuse.
@@ -17,8 +18,10 @@ export interface InputWarning {
 
 const KINDS = new Set(INPUTS.map(({ kind }) => kind));
 const GROUPS = new Set(INPUTS.map(({ group }) => group));
-/** Real kinds that are spelled almost like ours. */
-const NEIGHBOURS = ['InferenceModel'];
+/** Real kinds in our groups. */
+const NEIGHBOURS = ['InferenceModel', CONFIG_KIND];
+/** The groups of which we know every kind. */
+const CLOSED_GROUPS = [CLUSTER_SPIFFE_IDS.group, BINDINGS.group];
 
 export function inputWarning(
   code: Code,
@@ -52,9 +55,10 @@ export function nearMiss(object: Record<string, unknown>): InputWarning | undefi
   if (NEIGHBOURS.includes(kind) || kind.endsWith('List') || !(apiVersion === '' || isNearGroup(group))) {
     return undefined;
   }
+  const siblings = INPUTS.filter((each) => each.group === group).map((each) => each.kind);
   const hint =
     suggest(kind.normalize('NFKC'), KINDS) ||
-    (/^spiffe_?ids?$/i.test(kind) && GROUPS.has(group) ? ` Did you mean "${CLUSTER_SPIFFE_IDS.kind}"?` : '');
+    (CLOSED_GROUPS.includes(group) ? ` Its group has ${enumerate(siblings)}.` : '');
   return hint ? warn('kind', `there is no kind ${quote(kind)}.${hint}`) : undefined;
 }
 
@@ -75,15 +79,17 @@ function isNearGroup(group: string): boolean {
   return GROUPS.has(group) || suggest(group, GROUPS) !== '';
 }
 
+/** Or `items` with no kind beside them. */
 export function bareArray(document: unknown): InputWarning | undefined {
-  if (!Array.isArray(document)) return undefined;
-  const position = document.findIndex(
+  const items = isRecord(document) && !document.kind ? document.items : document;
+  if (!Array.isArray(items)) return undefined;
+  const position = items.findIndex(
     (each) => isRecord(each) && (nearMiss(each) ?? (KINDS.has(text(each.kind)) && 'metadata' in each)),
   );
   if (position < 0) return undefined;
   const message =
     'kubectl cannot read a bare array, so its objects were not checked. Make them the items of a List, or separate documents.';
-  return inputWarning('BareArray', message, document[position]);
+  return inputWarning('BareArray', message, items[position]);
 }
 
 function text(value: unknown): string {

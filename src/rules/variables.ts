@@ -6,9 +6,16 @@ import { clip, printable } from '../text/quote.js';
 // envsubst, Flux or kustomize fill in `${VAR}`, `$VAR` and `$(VAR)` later. Each variable is judged as a word of
 // its own that is valid in any name, and `unproven.ts` then takes back the findings that depend on that word.
 
-const BRACED = /\$\{([A-Za-z_]\w*)[^${}]*\}/g;
-/** An action is matched whole, since only the braced form counts in it: `$name` there is a variable of Go's. */
-const VARIABLE = /\{\{[^]*?(?:\}\}|$)|\$\{([A-Za-z_]\w*)[^${}]*\}|\$\(([A-Za-z_]\w*)\)|\$([A-Za-z_]\w*)/g;
+/** With what may follow the name, as in `${A:-${B}}`. Each such expression has a value of its own. */
+const BRACED = /\$\{([A-Za-z_](?:[^${}]|\$\{[^${}]*\}|\$){0,1000})\}/;
+/** In an action, `$name` is a variable of Go's, unless it follows a dot. */
+const IN_ACTION = new RegExp(`${BRACED.source}|(?<=\\.)\\$([A-Za-z_]\\w*)`, 'g');
+const VARIABLE = new RegExp(
+  [/\{\{[^]*?(?:\}\}|$)/, BRACED, /\$\(([A-Za-z_][^$()\s]*)\)/, /\$([A-Za-z_]\w*)/]
+    .map(({ source }) => source)
+    .join('|'),
+  'g',
+);
 const STAND_IN = /var[\da-f]{6}x/g;
 /** A domain with a variable in it has to be ours, or SPIRE issues nothing. */
 const DOMAIN = /^spiffe:\/\/[\w.-]{0,255}?(?:var[\da-f]{6}x[\w.-]{0,255}?)(?=\/)/;
@@ -21,7 +28,7 @@ export function fillVariables<T>(object: T, spellings: Spellings): { object: T; 
   const unknowns: Path[] = [];
   function standIn(found: string, ...names: unknown[]): string {
     const name = names.slice(0, 3).find((each) => typeof each === 'string');
-    if (name === undefined) return found.replace(BRACED, (inner, own) => standIn(inner, own));
+    if (name === undefined) return found.replace(IN_ACTION, standIn);
     const word = `var${hash('sha256', name).slice(0, 6)}x`;
     spellings.set(word, found);
     return word;

@@ -1,7 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { binding, bound, clusterSpiffeId, pool } from '../../support/objects.js';
+import { binding, bound, clusterSpiffeId, container, pool } from '../../support/objects.js';
 import { checkFiles, checkIn, folderOf, yaml } from '../../support/repository.js';
 
 const SOUND = yaml(pool('llm', 'vllm'), ...bound('llm', 'chat'));
@@ -25,6 +25,14 @@ describe('a file in a folder', () => {
     [
       'a repeated key in a test of ours',
       'asserts:\n- has: { apiVersion: spire.spiffe.io/v1alpha1, kind: ClusterSPIFFEID }\n  has: {}',
+    ],
+    [
+      'a snippet that quotes ours',
+      '{ // a\n"body": ["apiVersion: spire.spiffe.io/v1alpha1", "kind: ClusterSPIFFEID"]}',
+    ],
+    [
+      'a script that quotes ours',
+      'job:\n\tscript: |\n    apiVersion: spire.spiffe.io/v1alpha1\n    kind: ClusterSPIFFEID',
     ],
     ['a reference in values', 'kind: InferencePool\nname: vllm'],
     ['an array of something else', '[{"kind": "Pod", "metadata": {}}]'],
@@ -84,6 +92,9 @@ describe('what kubectl would refuse or lose', () => {
   it.each([
     ['spire.spiffe.io/v1alpha1', 'clusterspiffeid'],
     ['spire.spiffe.io/v1alpha1', 'ClusterStaticEntries'],
+    ['spire.spiffe.io/v1alpha1', 'SpiffeID'],
+    ['spire.spiffe.io/v1alpha1', 'RegistrationEntry'],
+    ['kleym.sonda.red/v1alpha1', 'IdentityBinding'],
     ['spire.spiffe.io/v1alpha1', undefined],
     ['spiffe.io/v1alpha1', 'ClusterStaticEntry'],
     ['spire.spife.io/v1alpha1', 'ClusterSPIFEID'],
@@ -115,6 +126,23 @@ describe('what kubectl would refuse or lose', () => {
     expect((await checkFiles({ 'a.yaml': content })).findings).toMatchObject([
       { code: 'DuplicateKey', line },
     ]);
+  });
+
+  it.each([
+    [
+      'JSON that turns into another kind',
+      JSON.stringify(WEB).replace(/}$/, ',"apiVersion":"v1","kind":"Service"}'),
+      'DuplicateKey',
+    ],
+    ['items with no kind', yaml({ items: [WEB] }), 'BareArray'],
+    ...['null', '[]', '{}\n'].map((content) => [`only ${content}`, content, 'EmptyInput']),
+  ])('includes %s', async (_what, content, code) => {
+    expect((await checkFiles({ 'a.yaml': content })).codes).toEqual([code]);
+  });
+
+  it('does not include an escaped apostrophe', async () => {
+    const { findings } = await checkFiles({ 'a.yaml': `${yaml(WEB)}  "it\\'s": a` });
+    expect(findings).toMatchObject([{ message: expect.stringMatching(/it's.* is not a known field/) }]);
   });
 
   it('does not include a key that overrides a merged one', async () => {
@@ -229,6 +257,27 @@ describe('a variable', () => {
       message: expect.stringContaining('"${NS}/b"'),
       object: { namespace: '${NS}' },
     });
+  });
+
+  it('has another value with another modifier', async () => {
+    const [a, b] = ['${C%%-*}', '${C##*-}'].map((name) => container(name));
+    expect(
+      (await judge(pool('llm', 'vllm'), ...bound('llm', 'a', a), ...bound('llm', 'b', b))).codes,
+    ).toEqual([]);
+  });
+
+  it('may be the version of an object', async () => {
+    expect((await judge({ ...WEB, apiVersion: 'spire.spiffe.io/${VERSION}' })).codes).toEqual([]);
+  });
+
+  it('may stand in a kustomization', async () => {
+    const files = {
+      'kustomization.yaml':
+        'namespace: pr-$N\nresources: [a.yaml]\nimages: [{ name: a, newTag: ${TAG} }]\npatches: [{ path: p.yaml }]',
+      'a.yaml': SOUND,
+      'p.yaml': { ...WEB, spec: { ttl: '1h' } },
+    };
+    expect(await checkFiles(files)).toMatchObject({ codes: [], summary: { objects: 3 } });
   });
 
   it('may stand where YAML allows no brace, or alone on a line', async () => {
