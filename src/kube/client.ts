@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { randomUUID } from 'node:crypto';
 import type { KubeConfig } from '@kubernetes/client-node';
 import type { Address, KubeObject } from '../api/object.js';
@@ -57,22 +58,27 @@ export class KubeClient {
       .catch(ignoring(404));
   }
 
-  /** A consistent list, page by page. */
+  /** A consistent list, page by page. The server prepares the next page while the caller reads this one. */
   async *list<T = KubeObject>(collection: Collection, signal?: AbortSignal): AsyncGenerator<Page<T>> {
-    let next: string | undefined;
-    do {
-      const path =
-        this.#collectionPath(collection) + queryOf(collection, { limit: String(PAGE_SIZE), continue: next });
-      const page = await this.#transport.send<Page<T>>({ method: 'GET', path }, signal);
-      next = page.metadata.continue;
+    let page = await this.#page<T>(collection, undefined, signal);
+    while (page.metadata.continue) {
+      const next = this.#page<T>(collection, page.metadata.continue, signal);
+      // The request has to leave first. If it fails, that is reported when its page is due.
+      await Promise.race([setImmediate(), next.catch(() => {})]);
       yield page;
-    } while (next);
+      page = await next;
+    }
+    yield page;
   }
 
   /** The first page of a list. */
   async sample<T = KubeObject>(collection: Collection, signal?: AbortSignal): Promise<T[]> {
-    for await (const { items } of this.list<T>(collection, signal)) return items;
-    return [];
+    return (await this.#page<T>(collection, undefined, signal)).items;
+  }
+
+  #page<T>(collection: Collection, from: string | undefined, signal?: AbortSignal): Promise<Page<T>> {
+    const query = queryOf(collection, { limit: String(PAGE_SIZE), continue: from });
+    return this.#transport.send({ method: 'GET', path: this.#collectionPath(collection) + query }, signal);
   }
 
   /** Resolves when the server ends the watch, and rejects when anything else does. */
