@@ -4,7 +4,7 @@ import { NAMESPACE, SERVICE_ACCOUNT, valuesOf } from '../../syntax/selector.js';
 import { enumerate, quote } from '../../text/quote.js';
 import { NAMESPACE_FIELD } from '../problem.js';
 import { serviceAccountSelectors, type Report } from './spelling.js';
-import { renderTemplate, type TemplateData } from './templates.js';
+import { renderTemplates, type TemplateData, type TemplateResult } from './templates.js';
 
 const FIELD = 'workloadSelectorTemplates';
 const SELECTOR = /^(?:k8s:[\w-]+|(?!k8s:)[\w.-]+):[^\s\p{Cc}][^\p{Cc}]*$/u;
@@ -17,7 +17,9 @@ export function safetySelectors(spec: BindingSpec, data: TemplateData, report: R
     : [];
   if (serviceAccountName && templates.length === 0) return implied;
 
-  const rendered = templates.map((template, position) => renderSelector(template, position, data, report));
+  const rendered = renderTemplates(templates, data).map((result, position) =>
+    toSelector(result, position, report),
+  );
   if (!implied || !rendered.every((selector) => selector !== undefined)) return undefined;
   const selectors = [...new Set([...implied, ...rendered])];
 
@@ -35,14 +37,12 @@ export function safetySelectors(spec: BindingSpec, data: TemplateData, report: R
   return foreign.length + complaints.length === 0 ? selectors : undefined;
 }
 
-function renderSelector(
-  template: string,
+function toSelector(
+  { text, complaint }: TemplateResult,
   position: number,
-  data: TemplateData,
   report: Report,
 ): string | undefined {
   const field = [FIELD, position];
-  const { text, complaint } = renderTemplate(template, data);
   if (complaint !== undefined) return report('SelectorTemplateRenderFailed', field, complaint);
   // SPIRE's controller runs what we write as a template again, with the whole pod as its data.
   if (SELECTOR.test(text) && !text.includes('{{')) return text;

@@ -1,3 +1,4 @@
+import { isSameJson } from '../../api/object.js';
 import { complaintOf } from '../../syntax/template/complaint.js';
 import { declareStructs } from '../../syntax/template/declare.js';
 import { execute, type Executed } from '../../syntax/template/execute.js';
@@ -56,6 +57,18 @@ export function renderTemplate(source: string, data: TemplateData): TemplateResu
     return { complaint: `renders to more than ${MAX_COMPUTED_LENGTH} characters. Shorten it.` };
   }
   return text ? { text } : { complaint: 'renders to nothing. Remove it, or fill it in.' };
+}
+
+const LAST_RENDERED = new WeakMap<readonly string[], { data: TemplateData; results: TemplateResult[] }>();
+const MANY = 8;
+
+/** An edit of a pool's selector leaves the data as it was, so the results of a long list are kept. */
+export function renderTemplates(sources: readonly string[], data: TemplateData): TemplateResult[] {
+  const last = LAST_RENDERED.get(sources);
+  if (last && isSameJson(last.data, data)) return last.results;
+  const results = sources.map((source) => renderTemplate(source, data));
+  if (sources.length > MANY) LAST_RENDERED.set(sources, { data, results });
+  return results;
 }
 
 /** Renders with fields that may be unknown. */

@@ -127,3 +127,11 @@ it('shows no ID that was computed from the name of a pool that is not known yet'
   const orphan = binding('llm', 'chat', { poolRef: undefined, spiffeIDTemplate });
   expect(explainBindings([orphan], { trustDomain: 'example.org' })[0].spiffeID).toBeFalsy();
 });
+
+it('renders a long list anew for each binding that shares it, as through a YAML anchor', () => {
+  const spec = {
+    workloadSelectorTemplates: Array.from({ length: 20 }, (_, n) => `a:${n}{{ .BindingName }}`),
+  };
+  const objects = [pool('llm', 'vllm'), ...bound('llm', 'a', spec), ...bound('llm', 'b', spec)];
+  expect(explainBindings(objects, {}).map(({ selectors }) => selectors[0])).toEqual(['a:0a', 'a:0b']);
+});
