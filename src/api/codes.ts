@@ -51,7 +51,7 @@ export const CODES = {
   ClassNotWatched: warning("SPIRE's controller probably ignores this class"),
 
   ManagedResource: error('Only svidgate may write this ClusterSPIFFEID'),
-  IdentityImpersonation: error("Another object issues a binding's SPIFFE ID"),
+  IdentityImpersonation: error('The SPIFFE ID belongs to another binding or service account'),
   InvalidTemplate: error("SPIRE's controller cannot run a template"),
   InvalidEntry: error('SPIRE refuses a selector, DNS name, TTL or hint'),
   SelectsNothing: warning('No workload can match the selectors'),
@@ -79,6 +79,11 @@ export const CODES = {
 } satisfies Record<string, CodeInfo>;
 
 export type Code = keyof typeof CODES;
+
+/** The reasons of a binding's Ready condition that no finding has. */
+export const STATUS_REASONS = ['Reconciled', 'TakeoverMismatch', 'WaitingForCleanup'] as const;
+
+export type StatusReason = (typeof STATUS_REASONS)[number];
 
 export function isCode(text: string): text is Code {
   return Object.hasOwn(CODES, text);

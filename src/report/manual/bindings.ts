@@ -50,7 +50,7 @@ export const BINDING_ENTRIES = {
     right: documents(variant('first', 'prefill'), variant('second', 'decode')),
   },
   IdentityOverlap: entry(
-    'The narrower containers get both identities. Use another container, or labels that exclude each other. If it is deliberate, allow it, or run with --overlap=warn.',
+    'The narrower containers get both identities. Use another container, or labels that exclude each other. If it is deliberate, annotate either binding with "svidgate/allow: IdentityOverlap", or run with --overlap=warn.',
     { containerName: 'server', workloadSelectorTemplates: '["k8s:pod-label:tier:gpu"]' },
     { workloadSelectorTemplates: '["k8s:pod-label:tier:gpu"]' },
   ),
@@ -112,7 +112,7 @@ export const BINDING_ENTRIES = {
     poolRef: '{ name: vllm, group: example.org }',
   }),
   InvalidObjectiveRef: entry(
-    'Use a supported group, or none. It is only a warning when the objective points at another pool than the binding does: make the two agree.',
+    'Use a supported group, or none. The code is also given, as a warning, when the objective and the binding name different pools. Make them name the same one.',
     { objectiveRef: '{ name: summarize, group: example.org }' },
   ),
   InvalidPoolSelector: {

@@ -1,4 +1,4 @@
-import { CODES, type Code } from '../../api/codes.js';
+import { CODES, type Code, type StatusReason } from '../../api/codes.js';
 import type { RefusalCode } from '../../api/refusal.js';
 import { BINDING_ENTRIES } from './bindings.js';
 import type { Entry } from './entry.js';
@@ -15,6 +15,14 @@ export const REFUSALS: Record<RefusalCode, string> = {
     'svidgate is not synced, disconnected, out of time, short of room in its ledger, or hit an internal error. Retry. A delete, a ClusterSPIFFEID, and without --fail-closed a pool or an objective, pass with this as a warning, unless svidgate already knows a reason to deny them.',
   AlreadyExists:
     'A create of a name that exists. It is the only answer with status 409. Every other denial has 403.',
+};
+
+export const REASONS: Record<StatusReason, string> = {
+  Reconciled: "The binding's ClusterSPIFFEID is up to date.",
+  TakeoverMismatch:
+    "svidgate would change an ID that kleym issued, so it keeps kleym's ClusterSPIFFEID. The condition's message says what to set.",
+  WaitingForCleanup:
+    'An earlier ClusterSPIFFEID is still on these containers. The binding gets its own when that one is gone.',
 };
 
 export function codeList(): string {

@@ -2,7 +2,7 @@ import { CODES, type Code } from '../../api/codes.js';
 import { MAX_COMPARED } from '../../rules/spire/pair-problems.js';
 import { BINDING_ENTRIES } from './bindings.js';
 import { FILE_ENTRIES } from './files.js';
-import { introduction, MANUAL, REFUSALS } from './manual.js';
+import { introduction, MANUAL, REASONS, REFUSALS } from './manual.js';
 import { SPIRE_ENTRIES } from './spire.js';
 
 /** The text of docs/codes.md. */
@@ -48,11 +48,15 @@ ${chapter(FILE_ENTRIES)}
 
 Only the webhook gives these.
 
-| Code | Meaning |
-| --- | --- |
-${Object.entries(REFUSALS)
-  .map(([code, meaning]) => `| \`${code}\` | ${meaning} |\n`)
-  .join('')}`;
+${meanings(REFUSALS)}
+## Only in a binding's status
+
+${meanings(REASONS)}`;
+}
+
+function meanings(codes: Record<string, string>): string {
+  const rows = Object.entries(codes).map(([code, meaning]) => `| \`${code}\` | ${meaning} |\n`);
+  return `| Code | Meaning |\n| --- | --- |\n${rows.join('')}`;
 }
 
 function chapter(entries: object): string {

@@ -44,7 +44,7 @@ export const SPIRE_ENTRIES = {
     needsCluster: true,
   },
   IdentityImpersonation: entry(
-    'Its pods could pass as the containers of the binding. Use another ID. A template counts when the selectors fix every field in it, and so does a ClusterStaticEntry. A binding that arrives after such a ClusterSPIFFEID gets only a warning.',
+    "One workload could pass as another, so use another ID. There are two cases. In the first, a ClusterSPIFFEID or ClusterStaticEntry issues a binding's ID. A template counts when the selectors fix every field in it. If the binding arrives second, it gets only a warning. In the second case, a binding asks for /ns/NAMESPACE/sa/NAME, or a path below it, and NAME is not its own service account.",
     { spiffeIDTemplate: 'spiffe://example.org/ns/llm/objective/chat' },
   ),
   InvalidTemplate: entry(

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { MANUAL } from '../../../src/report/manual/manual.js';
 import { run, succeed, svidgate } from '../../support/process.js';
@@ -11,6 +12,14 @@ it('lists the codes, explains one, and suggests one for a misspelling', async ()
     code: 2,
     stderr: expect.stringContaining('Did you mean "DuplicateHint"?'),
   });
+});
+
+it('explains every reason that the troubleshooting page finds in a status', async () => {
+  const [, table] = readFileSync('docs/troubleshooting.md', 'utf8').split(/^## /m).slice(1);
+  const reasons = [...table.matchAll(/^\| `(\w+)`/gm)].map(([, reason]) => reason);
+  expect(reasons).toContain('TakeoverMismatch');
+  const texts = await Promise.all(reasons.map((reason) => succeed(svidgate(['codes', reason]))));
+  expect(texts.map((text) => /^\w+/.exec(text)[0])).toEqual(reasons);
 });
 
 it('completes commands, flags, values and codes in bash', async () => {
