@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { withoutBraces } from '../rules/variables.js';
 import { decode } from './decode.js';
 import { jsonBoundaries, parseJson } from './json.js';
 import { lineAt, type Parsed } from './parsed.js';
@@ -45,7 +46,7 @@ const GAP = /^[ \t]*\$(?:\{\w+\}|\w+)[ \t]*$/gm;
 const REPAIRS: readonly ((text: string) => string)[] = [
   (text) => text.replace(GAP, ''),
   // As in `{ name: ${NAME} }`.
-  (text) => text.replace(/\$\{(\w[^${}\n]*)\}/g, (_, inner) => `$(${inner.replace(/[\s,()[\]]/g, '_')})`),
+  withoutBraces,
   (text) => text.replace(/(?<=[:-] [|>][-+\d]{0,2})#/g, ' #'),
   (text) => text.replace(/(?<=[\s{,])(\*[\w-]+):/g, '$1 :'),
   // As in "it\'s".

@@ -48,6 +48,9 @@ const RENDER_IT =
 /** What jq and yq print when they find nothing. */
 const NOTHING = /^\s*(?:null|\[\]|\{\})\s*$/;
 
+/** These may hold objects in any shape, for a template to read. */
+const HELM_VALUES = /\bvalues\b[^\\/]*$/;
+
 class Templated extends Unreadable {}
 
 /** The objects of our kinds, and of the `also` kinds, that one file holds. */
@@ -131,7 +134,7 @@ function readDocument(
     warn(miss, chunk, path);
     if (isWanted) contents.objects.push({ object: clean, chunk, path });
   }
-  warn(bareArray(parsed.value), document, []);
+  if (!HELM_VALUES.test(file)) warn(bareArray(parsed.value), document, []);
 
   // After a forgotten "---" the object that is lost may be ours, and the one that is left another's.
   if (parsed.duplicate === undefined) return;

@@ -36,15 +36,15 @@ export function hasActions(text: string, inChart: boolean): boolean {
 export function mayHold(text: string, kinds: readonly string[]): boolean {
   const ours = new RegExp(`\\bkind["']?\\s*:\\s*["']?(?:${kinds.join('|')})(?:List)?\\b`);
   const groups = INPUTS.map(({ group }) => group).join('|');
-  const ourGroup = new RegExp(`\\bapiVersion["']?\\s*:\\s*["']?(?:${groups})/`);
+  const groupAnywhere = new RegExp(`\\bapiVersion["']?\\s*:\\s*["']?(?:${groups})/`);
   // Not in a string or a script that quotes it.
-  const ownGroup = new RegExp(`(?:^apiVersion|"apiVersion")\\s*:\\s*["']?(?:${groups})/`, 'm');
+  const groupAtTop = new RegExp(`(?:^apiVersion|"apiVersion")\\s*:\\s*["']?(?:${groups})/`, 'm');
   for (const document of splitDocuments(withoutComments(text))) {
     const top = document.text.match(/^kind[ \t]*:[ \t]+["']?\w+/gm) ?? [];
     if (top.some((line) => ours.test(line))) return true;
     if (top.length > 0 && !top.some((line) => line.endsWith('List'))) continue;
-    if (ownGroup.test(document.text)) return true;
-    const namesOurs = ourGroup.test(document.text) || ours.test(document.text);
+    if (groupAtTop.test(document.text)) return true;
+    const namesOurs = groupAnywhere.test(document.text) || ours.test(document.text);
     if (namesOurs && /\bmetadata["']?\s*:/.test(document.text)) return true;
   }
   return false;

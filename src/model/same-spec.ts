@@ -1,21 +1,27 @@
 import { isRecord, isSameJson } from '../api/object.js';
-import { CLUSTER_SPIFFE_IDS, STATIC_ENTRIES, type Resource } from '../api/resources.js';
+import { SELECTING, type Resource } from '../api/resources.js';
 import { parseGoDuration } from '../syntax/duration.js';
+import { isWithinLimits } from './limits.js';
 
 /**
  * Whether an update leaves a spec as it was. A Go client that only relabels one of SPIRE's objects sends it back
- * with `ttl: 0s` added, with `1h` spelled `1h0m0s`, and without `admin: false`.
+ * with `ttl: 0s` added, with `1h` spelled `1h0m0s`, and without `admin: false` or an empty `matchLabels`.
  */
 export function isSameSpec(resource: Resource, a: unknown, b: unknown): boolean {
-  const isSpires = resource === CLUSTER_SPIFFE_IDS || resource === STATIC_ENTRIES;
-  return isSameJson(a, b) || (isSpires && isSameJson(asGoReads(a), asGoReads(b)));
+  if (isSameJson(a, b)) return true;
+  return !SELECTING.includes(resource) && isWithinLimits([a, b]) && isSameJson(asGoReads(a), asGoReads(b));
 }
 
-function asGoReads(spec: unknown): unknown {
-  if (!isRecord(spec)) return spec;
-  const fields = Object.entries(spec).map(([key, value]): [string, unknown] => [
-    key,
-    /ttl$/i.test(key) && typeof value === 'string' ? (parseGoDuration(value) ?? [value]) : value,
-  ]);
-  return Object.fromEntries(fields.filter(([, value]) => (Array.isArray(value) ? value.length > 0 : value)));
+/** Without the fields that have their zero value. */
+function asGoReads(value: unknown, name: string = ''): unknown {
+  if (/ttl$/i.test(name) && typeof value === 'string') return parseGoDuration(value) ?? [value];
+  if (Array.isArray(value)) return value.map((each) => asGoReads(each));
+  // An empty label is a label.
+  if (!isRecord(value) || name === 'matchLabels') return value;
+  const fields = Object.entries(value).map(([key, inner]) => [key, asGoReads(inner, key)] as const);
+  return Object.fromEntries(fields.filter(([, inner]) => !isZero(inner)));
+}
+
+function isZero(value: unknown): boolean {
+  return !value || (typeof value === 'object' && Object.keys(value).length === 0);
 }

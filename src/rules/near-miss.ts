@@ -87,8 +87,9 @@ export function bareArray(document: unknown): InputWarning | undefined {
     (each) => isRecord(each) && (nearMiss(each) ?? (KINDS.has(text(each.kind)) && 'metadata' in each)),
   );
   if (position < 0) return undefined;
-  const message =
-    'kubectl cannot read a bare array, so its objects were not checked. Make them the items of a List, or separate documents.';
+  const message = Array.isArray(document)
+    ? 'kubectl cannot read a bare array, so its objects were not checked. Make them the items of a List, or separate documents.'
+    : 'kubectl cannot read items that have no kind above them, so they were not checked. Add "apiVersion: v1" and "kind: List".';
   return inputWarning('BareArray', message, items[position]);
 }
 

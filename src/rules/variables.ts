@@ -6,19 +6,25 @@ import { clip, printable } from '../text/quote.js';
 // envsubst, Flux or kustomize fill in `${VAR}`, `$VAR` and `$(VAR)` later. Each variable is judged as a word of
 // its own that is valid in any name, and `unproven.ts` then takes back the findings that depend on that word.
 
-/** With what may follow the name, as in `${A:-${B}}`. Each such expression has a value of its own. */
-const BRACED = /\$\{([A-Za-z_](?:[^${}]|\$\{[^${}]*\}|\$){0,1000})\}/;
-/** In an action, `$name` is a variable of Go's, unless it follows a dot. */
-const IN_ACTION = new RegExp(`${BRACED.source}|(?<=\\.)\\$([A-Za-z_]\\w*)`, 'g');
-const VARIABLE = new RegExp(
-  [/\{\{[^]*?(?:\}\}|$)/, BRACED, /\$\(([A-Za-z_][^$()\s]*)\)/, /\$([A-Za-z_]\w*)/]
-    .map(({ source }) => source)
-    .join('|'),
-  'g',
-);
+/** With what may follow the name, as in `${A:-${B:-${C}}}`. Each such expression has a value of its own. */
+const BRACED = /\$\{[A-Za-z_](?:[^{}\n]|(?<=\$)\{(?:[^{}\n]|(?<=\$)\{[^{}\n]{0,200}\}){0,200}\}){0,1000}\}/;
+/** In an action, `$name` is a variable of Go's, unless it continues a field's name. */
+const IN_ACTION = anyOf(BRACED, /(?<=[.\w])\$(?:[A-Za-z_]\w*|\(\w+\))/);
+const VARIABLE = anyOf(/\{\{[^]*?(?:\}\}|$)/, BRACED, /\$\([A-Za-z_][^$()\s]*\)/, /\$[A-Za-z_]\w*/);
 const STAND_IN = /var[\da-f]{6}x/g;
 /** A domain with a variable in it has to be ours, or SPIRE issues nothing. */
 const DOMAIN = /^spiffe:\/\/[\w.-]{0,255}?(?:var[\da-f]{6}x[\w.-]{0,255}?)(?=\/)/;
+
+function anyOf(...patterns: RegExp[]): RegExp {
+  return new RegExp(patterns.map(({ source }) => source).join('|'), 'g');
+}
+
+/** `${NAME}` becomes `$(NAME)`, which YAML can read in a flow collection. An action stands in a string already. */
+export function withoutBraces(text: string): string {
+  return text.replace(anyOf(/\{\{.{0,1000}?\}\}/, BRACED), (found) =>
+    found.startsWith('{{') ? found : `$(${found.slice(2, -1).replace(/[\s,()[\]{}$]/g, '_')})`,
+  );
+}
 
 /** How each stand-in was written. */
 export type Spellings = Map<string, string>;
@@ -26,9 +32,9 @@ export type Spellings = Map<string, string>;
 /** The object with stand-ins, which are added to `spellings`, and the fields that hold them. */
 export function fillVariables<T>(object: T, spellings: Spellings): { object: T; unknowns: Path[] } {
   const unknowns: Path[] = [];
-  function standIn(found: string, ...names: unknown[]): string {
-    const name = names.slice(0, 3).find((each) => typeof each === 'string');
-    if (name === undefined) return found.replace(IN_ACTION, standIn);
+  function standIn(found: string): string {
+    if (found.startsWith('{{')) return found.replace(IN_ACTION, standIn);
+    const name = /^\$[{(]/.test(found) ? found.slice(2, -1) : found.slice(1);
     const word = `var${hash('sha256', name).slice(0, 6)}x`;
     spellings.set(word, found);
     return word;

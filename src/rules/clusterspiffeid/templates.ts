@@ -47,10 +47,14 @@ export function invalidDnsNames({ item, spec }: Registration): Problem[] {
       0,
       parts.findIndex((part) => !isFreeText(part)),
     );
-    const samples = new Set(
-      [parts, parts.slice(start)].flatMap((each) => ['x', 'xxx', 'x.x'].map((text) => sampleOf(each, text))),
+    const trimmed = parts.slice(start);
+    // What follows a wildcard may bring its own dot.
+    const dotted = trimmed.map((part, position) =>
+      trimmed[position - 1] === '*' && isFreeText(part) ? '.x' : part,
     );
-    samples.add(sampleOf(parts.map((part) => (isFreeText(part) ? '.x' : part))));
+    const samples = new Set(
+      [parts, trimmed, dotted].flatMap((each) => ['x', 'xxx', 'x.x'].map((text) => sampleOf(each, text))),
+    );
     const [defect, ...others] = Array.from(samples, dnsNameDefect);
     return defect && others.every(Boolean)
       ? badDnsName(item, ['dnsNameTemplates', at], template, defect)

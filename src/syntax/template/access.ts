@@ -24,6 +24,7 @@ import {
 
 // Taking a field, an element or a part of a value.
 
+/** An unknown entry of a map of strings. It is told from other opaque types by identity. */
 const STRING_OR_NIL: Type = { ...OPAQUE };
 
 /** Go looks into embedded structs too. */

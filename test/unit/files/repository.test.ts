@@ -140,6 +140,10 @@ describe('what kubectl would refuse or lose', () => {
     expect((await checkFiles({ 'a.yaml': content })).codes).toEqual([code]);
   });
 
+  it("does not include the items in a chart's values", async () => {
+    expect((await checkFiles({ 'values-prod.yaml': { items: [WEB] } })).codes).toEqual([]);
+  });
+
   it('does not include an escaped apostrophe', async () => {
     const { findings } = await checkFiles({ 'a.yaml': `${yaml(WEB)}  "it\\'s": a` });
     expect(findings).toMatchObject([{ message: expect.stringMatching(/it's.* is not a known field/) }]);
@@ -257,6 +261,20 @@ describe('a variable', () => {
       message: expect.stringContaining('"${NS}/b"'),
       object: { namespace: '${NS}' },
     });
+  });
+
+  it.each([
+    ['${NAME}', '{{ .PodMeta.Labels.${KEY} }}'],
+    ['${NAME:-${APP}}', '{{ .PodMeta.Labels.app_$KEY }}'],
+    ['${NAME:-$APP}', '{{ .PodMeta.Labels.$(KEY) }}'],
+    ['${A:-${B:-${C}}}', '${A:-${B:-${C}}}'],
+  ])('may be %s in a flow map, beside %s in a template', async (name, last) => {
+    const text = `apiVersion: spire.spiffe.io/v1alpha1
+kind: ClusterSPIFFEID
+metadata: { name: ${name} }
+spec:
+  spiffeIDTemplate: spiffe://example.org/ns/{{ .PodMeta.Namespace }}/${last}`;
+    expect(await checkFiles({ 'a.yaml': text })).toMatchObject({ codes: [], summary: { objects: 1 } });
   });
 
   it('has another value with another modifier', async () => {

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { BINDINGS, CLUSTER_SPIFFE_IDS, STATIC_ENTRIES } from '../../../src/api/resources.js';
+import { BINDINGS, CLUSTER_SPIFFE_IDS, FEDERATIONS, STATIC_ENTRIES } from '../../../src/api/resources.js';
 import { isSameSpec } from '../../../src/model/same-spec.js';
 
 it.each([
@@ -10,12 +10,15 @@ it.each([
   [{}, { ttl: '' }, false],
   [{ ttl: 'soon' }, { ttl: 'later' }, false],
   [{}, { admin: true }, false],
+  [{ podSelector: { matchLabels: {} } }, { podSelector: {} }, true],
+  [{ podSelector: { matchLabels: { a: '' } } }, { podSelector: {} }, false],
   [{ hint: '0s' }, {}, false],
 ])('a ClusterSPIFFEID with %j is one with %j: %s', (a, b, expected) => {
   expect(isSameSpec(CLUSTER_SPIFFE_IDS, a, b)).toBe(expected);
 });
 
-it('holds for static entries, and not for bindings', () => {
+it("holds for SPIRE's other kinds, and not for bindings", () => {
+  expect(isSameSpec(FEDERATIONS, { className: '' }, {})).toBe(true);
   expect(isSameSpec(STATIC_ENTRIES, {}, { x509SVIDTTL: '0s' })).toBe(true);
   expect(isSameSpec(BINDINGS, {}, { spiffeIDTemplate: '' })).toBe(false);
 });

@@ -95,6 +95,7 @@ describe('a ClusterSPIFFEID', () => {
     ['-{{ .PodMeta.Name }}', '!InvalidEntry'],
     ['*{{ .PodMeta.Name }}', '!InvalidEntry'],
     ['*{{ index .PodMeta.Annotations "suffix" }}', ''],
+    ['*{{ with .PodSpec.Subdomain }}.{{ . }}{{ end }}.{{ .PodMeta.Labels.app }}.svc', ''],
     ['', '!InvalidEntry'],
     ['*.{{ .PodMeta.Namespace }}.svc', ''],
     ['{{ .PodMeta.Name }}x--a.example', ''],
