@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { keyOf, type Labels } from '../api/object.js';
-import { FEDERATIONS, NAMESPACES, PODS } from '../api/resources.js';
+import { CLUSTER_SPIFFE_IDS, FEDERATIONS, NAMESPACES, PODS } from '../api/resources.js';
 import { Inventory } from '../inventory/inventory.js';
 import { MultiMap, take } from '../inventory/multimap.js';
 import { withDeadline } from '../kube/async.js';
@@ -10,8 +10,10 @@ import { hasStatus, ignoring } from '../kube/error.js';
 import { recordEvent } from '../kube/events.js';
 import type { Submission } from '../ledger/submission.js';
 import { defaultController } from '../model/controller.js';
+import type { ClusterSpiffeId } from '../model/objects.js';
 import { describe, type Problem } from '../model/problem.js';
 import { podsAtRisk, type PodQuery } from '../plan/at-risk.js';
+import type { Declaration } from '../plan/declaration.js';
 import { lostIdentities, type Loss } from '../plan/losses.js';
 import type { Pod } from '../plan/pod.js';
 import { bundlesOf } from '../plan/surroundings.js';
@@ -65,9 +67,9 @@ export class LossWarner {
     const ours = [...own.before, ...own.after];
     if (ours.length === 0) return [];
     const { policy } = inventory;
-    // For want of its configuration and of our flag, take it that the controller watches the class that the object had.
-    const className = policy.className || ours.find(({ spec }) => spec.className)?.spec.className;
-    const controller = policy.controller ?? defaultController({ ...policy, className });
+    const controller =
+      policy.controller ??
+      defaultController({ ...policy, className: policy.className || likelyClass(ours, write, inventory) });
     const queries = podsAtRisk({ ...own, others: fallbacksOf(inventory) }, controller).slice(0, MAX_LISTS);
     if (queries.length === 0) return [];
 
@@ -110,6 +112,23 @@ export class LossWarner {
     );
     return { pods, namespaces };
   }
+}
+
+/**
+ * For want of the controller's configuration and of our flag: the object's class. A write that changes it may make a
+ * typo or correct one, so the old class then counts only if another object has it too.
+ */
+function likelyClass(
+  versions: readonly Declaration[],
+  { item }: Submission,
+  inventory: Inventory,
+): string | undefined {
+  const [old, next] = new Set(versions.flatMap(({ spec }) => spec.className || []));
+  if (!next) return old;
+  const stored = inventory.items(CLUSTER_SPIFFE_IDS).values() as Iterable<ClusterSpiffeId>;
+  return take(stored, 1, ({ key, spec }) => key !== item.key && spec?.className === old).length > 0
+    ? old
+    : next;
 }
 
 /** One for each container name and cause. */

@@ -158,7 +158,15 @@ describeCluster("without the controller's configuration", {}, (cluster) => {
     await cluster.api.store(all(), podOf(ns, 'web'));
   });
 
-  it('takes the class that an object had to be the watched one', async () => {
-    await eventually(async () => expect(await dryRun(all({ className: 'spier' }))).toContain('IdentityLost'));
+  it("takes an object's class to be the watched one", async () => {
+    const narrowed = all({ podSelector: { matchLabels: { app: 'other' } } });
+    await eventually(async () => expect(await dryRun(narrowed)).toContain('IdentityLost'));
+  });
+
+  it('warns of a change of class only if another object has the old one', async () => {
+    expect(await dryRun(all({ className: 'next' }))).not.toContain('IdentityLost');
+    const podSelector = { matchLabels: { app: 'other' } };
+    await cluster.api.store(clusterSpiffeId('other', { className: 'spire', podSelector }));
+    await eventually(async () => expect(await dryRun(all({ className: 'next' }))).toContain('IdentityLost'));
   });
 });
