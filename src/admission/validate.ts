@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { appliersOf } from '../api/object.js';
+import { hasApplier } from '../api/object.js';
 import { Refusal, unavailable } from '../api/refusal.js';
 import { BINDINGS, findInput, SELECTING, type Resource } from '../api/resources.js';
 import type { Submission } from '../ledger/submission.js';
@@ -94,7 +94,7 @@ function verdictOn(
       isUnenforced: validation.enforcement === 'warn',
       dryRun: request.dryRun ?? false,
       // The review's options look like those of a plain create. Only the field managers tell.
-      isApply: appliersOf(object?.metadata).length > 0,
+      isApply: hasApplier(object?.metadata),
       peer: caller.address,
       isUntrusted: caller.pod !== undefined,
       failsOpen: failsOpen(request, resource, validation),

@@ -13,7 +13,7 @@ export interface Metadata {
   labels?: Labels;
   annotations?: Record<string, string>;
   finalizers?: string[];
-  managedFields?: { operation: string; fieldsV1?: unknown }[];
+  managedFields?: { manager?: string; operation: string; subresource?: string; fieldsV1?: unknown }[];
 }
 
 export interface KubeObject {
@@ -70,10 +70,8 @@ export function isSameJson(a: unknown, b: unknown): boolean {
   return true;
 }
 
-/** The field managers that wrote by server-side apply. */
-export function appliersOf(metadata: Metadata | undefined): NonNullable<Metadata['managedFields']> {
+/** Whether some field manager wrote by server-side apply. */
+export function hasApplier(metadata: Metadata | undefined): boolean {
   const managers = metadata?.managedFields;
-  return Array.isArray(managers)
-    ? managers.filter((each) => isRecord(each) && each.operation === 'Apply')
-    : [];
+  return Array.isArray(managers) && managers.some((each) => isRecord(each) && each.operation === 'Apply');
 }

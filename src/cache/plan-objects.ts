@@ -1,8 +1,9 @@
-import { appliersOf, isRecord, type KubeObject } from '../api/object.js';
+import { isRecord, type KubeObject } from '../api/object.js';
 import { CLUSTER_SPIFFE_IDS, PODS, SELECTING, type Resource } from '../api/resources.js';
 import { ENDPOINTS, NODES } from '../api/workloads.js';
 import type { Collection, KubeClient } from '../kube/client.js';
 import { hasStatus } from '../kube/error.js';
+import { fileManagersOf } from '../plan/apply.js';
 import { Objects, PLANNED } from '../plan/objects.js';
 
 /** A plan without these would mislead. What else cannot be listed is unknown. */
@@ -58,8 +59,6 @@ export async function listObjects(
 
 /** Without the bulk that nothing reads. */
 function slim(resource: Resource, object: KubeObject): KubeObject {
-  Object.assign(object.metadata, {
-    managedFields: appliersOf(object.metadata),
-  });
+  object.metadata.managedFields = fileManagersOf(object.metadata);
   return resource === NODES ? { ...object, status: undefined } : object;
 }

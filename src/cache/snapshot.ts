@@ -1,3 +1,4 @@
+import type { KubeObject } from '../api/object.js';
 import { INPUTS, OPTIONAL_INPUTS, type Availability, type Resource } from '../api/resources.js';
 import type { KubeClient } from '../kube/client.js';
 import { hasStatus, ignoring } from '../kube/error.js';
@@ -5,7 +6,8 @@ import { readItem, type Item } from '../model/objects.js';
 import { discover } from './discovery.js';
 
 export interface Snapshot {
-  items: Item[];
+  /** With the object that each was read from. */
+  items: Map<Item, KubeObject>;
   availability: Map<Resource, Availability>;
   /** The optional inputs that may not be listed, and so count as missing. */
   forbidden: Resource[];
@@ -28,13 +30,13 @@ export async function loadSnapshot(client: KubeClient): Promise<Snapshot> {
       return [];
     }
   });
-  return { items: (await Promise.all(lists)).flat(), availability, forbidden };
+  return { items: new Map((await Promise.all(lists)).flat()), availability, forbidden };
 }
 
-async function listItems(client: KubeClient, resource: Resource): Promise<Item[]> {
-  const items: Item[] = [];
-  for await (const page of client.list({ resource })) {
-    items.push(...page.items.map((object) => readItem(resource, object)));
+async function listItems(client: KubeClient, resource: Resource): Promise<[Item, KubeObject][]> {
+  const items: [Item, KubeObject][] = [];
+  for await (const page of client.list<KubeObject>({ resource })) {
+    for (const object of page.items) items.push([readItem(resource, object), object]);
   }
   return items;
 }

@@ -4,8 +4,10 @@ import { Inventory } from '../inventory/inventory.js';
 import { KubeClient } from '../kube/client.js';
 import { userConfig } from '../kube/config.js';
 import { isKleyms, ownerKey } from '../model/binding/output.js';
-import { readyCondition, type Item } from '../model/objects.js';
+import { readItem, readyCondition, resourceOf, type Item } from '../model/objects.js';
 import type { Policy } from '../model/policy.js';
+import { applied } from '../plan/apply.js';
+import type { Named } from '../plan/objects.js';
 import { messageOf } from '../text/errors.js';
 import { quote } from '../text/quote.js';
 import type { ClusterFlags } from './flags.js';
@@ -15,6 +17,8 @@ export interface Live {
   client: KubeClient;
   inventory: Inventory;
   items: Item[];
+  /** Gives a manifest the status and the annotations that applying it would leave in place. */
+  layOver: (manifest: Record<string, unknown>, defaultNamespace: string) => void;
 }
 
 /** Reads the cluster once. Settings that no flag gives come from OpenShift's operator, or from our own status. */
@@ -23,7 +27,8 @@ export async function readCluster(flags: ClusterFlags, given: Policy): Promise<L
   const client = new KubeClient(config);
   try {
     const policy = await withOpenShiftDefaults(given, client, say);
-    const { items, availability, forbidden } = await loadSnapshot(client);
+    const { items: objects, availability, forbidden } = await loadSnapshot(client);
+    const items = [...objects.keys()];
     const inventory = new Inventory({
       ...withReconcilerDefaults(policy, items),
       besideKleym: isKleymAtWork(items),
@@ -35,7 +40,18 @@ export async function readCluster(flags: ClusterFlags, given: Policy): Promise<L
       `read the cluster of context ${quote(context)}, at ${new URL(config.getCurrentCluster()?.server ?? '').origin}`,
     );
     for (const { name } of forbidden) say(`may not list ${name}, so those were left out`);
-    return { client, inventory, items };
+    function layOver(manifest: Record<string, unknown>, defaultNamespace: string): void {
+      const resource = resourceOf(manifest);
+      const item = resource && inventory.get(readItem(resource, manifest, defaultNamespace));
+      const stored = item && objects.get(item);
+      if (!stored) return;
+      const { metadata, status } = applied(manifest as unknown as Named, stored as Named);
+      Object.assign(manifest, {
+        status,
+        metadata: { ...(manifest.metadata as object), annotations: metadata.annotations },
+      });
+    }
+    return { client, inventory, items, layOver };
   } catch (error) {
     throw new Error(`cannot read the cluster: ${messageOf(error)}`);
   }

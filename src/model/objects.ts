@@ -138,7 +138,7 @@ export function readItem(resource: Resource, object: unknown, defaultNamespace: 
   if (kind !== 'InferenceIdentityBinding') return common as Item;
   const replaces = text(metadata.annotations, REPLACES_ANNOTATION).trim();
   return Object.assign(common, {
-    isProtected: text(metadata.annotations, PROTECT_ANNOTATION) === 'true',
+    isProtected: text(metadata.annotations, PROTECT_ANNOTATION).toLowerCase() === 'true',
     replaces: replaces && replaces !== name ? keyOf(namespace, replaces) : undefined,
     generation: Number(metadata.generation) || 0,
     finalizers: Array.isArray(metadata.finalizers) ? metadata.finalizers : NONE,

@@ -34,6 +34,7 @@ export function declare(
       Array.from(objectsOf(resource).values(), (each) => readItem(resource, each)),
     ),
   );
+  const issuance = new Issuance(inventory);
   const declared: Declared = { declarations: [], withheld: [] };
   function add(
     { kind, namespace, name }: Source,
@@ -53,14 +54,14 @@ export function declare(
     } else if (
       !item.uid &&
       copiedLabels(item, inventory).length > 0 &&
-      !new Issuance(inventory).keptOutputs(owner).includes(item)
+      !issuance.keptOutputs(owner).includes(item)
     ) {
       add(item, `svidgate refuses it, for the ownership labels of ${describe(owner.binding)}`, undefined);
     }
   }
   for (const identity of inventory.identities.values()) {
     const { binding } = identity;
-    const kept = new Issuance(inventory).keptOutputs(identity);
+    const kept = issuance.keptOutputs(identity);
     for (const { key, spec } of kept) if (spec) add(binding, spec, spiffeIds.get(key));
     if (kept.length > 0) continue;
     const rendered = issued(identity, inventory);

@@ -5,7 +5,7 @@ import { serviceAccountOf, type Pod } from './pod.js';
 // The pods that a workload's template will become.
 
 export interface PodTemplate {
-  metadata?: { labels?: Labels; annotations?: Labels };
+  metadata?: { labels?: Pod['metadata']['labels']; annotations?: Labels };
   spec: Pod['spec'];
 }
 
@@ -42,6 +42,7 @@ export function templatesIn(kind: string, spec: unknown): Map<Role, unknown> {
 export const REVISION = 'controller-revision-hash';
 const STATEFUL = [REVISION, 'statefulset.kubernetes.io/pod-name', 'apps.kubernetes.io/pod-index'];
 const JOB_NAME = ['job-name', 'batch.kubernetes.io/job-name'];
+const JOB_INDEX = 'batch.kubernetes.io/job-completion-index';
 const JOB = [...JOB_NAME, 'controller-uid', 'batch.kubernetes.io/controller-uid'];
 
 /** The labels that each kind's controller adds to its pods. */
@@ -87,6 +88,22 @@ const DEFAULT_SPEC = {
 };
 
 const STABLE_HOST = { hostname: unknown('PodSpec.Hostname'), subdomain: unknown('PodSpec.Subdomain') };
+
+/** The controller of an Indexed Job gives each pod a host name and a label for its index. */
+export function withJobIndex(
+  templates: Map<Role, PodTemplate>,
+  kind: string,
+  spec: unknown,
+): Map<Role, PodTemplate> {
+  const job = kind === 'CronJob' ? own(own(spec, 'jobTemplate'), 'spec') : spec;
+  const template = templates.get('worker');
+  if (!template || own(job, 'completionMode') !== 'Indexed') return templates;
+  const labels = { ...template.metadata?.labels, [JOB_INDEX]: unknown(`label ${JOB_INDEX}`) };
+  return templates.set('worker', {
+    metadata: { ...template.metadata, labels },
+    spec: { ...template.spec, hostname: STABLE_HOST.hostname },
+  });
+}
 
 /** Whether a pod's successor has its name and its host name. */
 export function keepsNames({ kind }: WorkloadName): boolean {

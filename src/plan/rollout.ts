@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Labels } from '../api/object.js';
+import { own } from '../syntax/template/value.js';
 import {
   addedLabels,
   keepsNames,
@@ -16,14 +16,24 @@ import { containersOf, type Container, type Pod } from './pod.js';
 function essenceOf(template: PodTemplate): unknown[] {
   const { 'kubectl.kubernetes.io/restartedAt': _, ...annotations } = template.metadata?.annotations ?? {};
   const containers = containersOf(template).map(({ name, image }) => [name, image]);
-  const fields = Object.entries(specOf(template)).filter(([key, value]) =>
-    typeof value === 'object' ? key === 'nodeSelector' && Object.keys(value ?? {}).length > 0 : value,
-  );
-  return [{ ...template.metadata?.labels }, annotations, Object.fromEntries(fields), containers];
+  const spec = specOf(template);
+  const scalars = Object.entries(spec).filter(([, value]) => value && typeof value !== 'object');
+  const nodeSelector = own(spec, 'nodeSelector') ?? {};
+  return [
+    { ...template.metadata?.labels },
+    annotations,
+    Object.fromEntries(scalars),
+    nodeSelector,
+    containers,
+  ];
 }
 
 function without<Value>(map: Record<string, Value> = {}, keys: object = {}): Record<string, Value> {
   return Object.fromEntries(Object.entries(map).filter(([key]) => !Object.hasOwn(keys, key)));
+}
+
+function only<Value>(map: Record<string, Value> = {}, keys: object = {}): Record<string, Value> {
+  return without(map, without(map, keys));
 }
 
 /** For want of the stored template: the part of a live pod that the new one speaks of. */
@@ -32,11 +42,11 @@ function asTemplate(pod: Pod, like: PodTemplate, added: object): PodTemplate {
   const { labels, annotations } = pod.metadata;
   return {
     metadata: {
-      labels: without(labels, added) as Labels,
-      annotations: without(annotations, without(annotations, like.metadata?.annotations)),
+      labels: without(labels, added),
+      annotations: only(annotations, like.metadata?.annotations),
     },
     spec: {
-      ...without(pod.spec, without(pod.spec, like.spec)),
+      ...only(pod.spec, like.spec),
       serviceAccountName: pod.spec.serviceAccountName,
       containers: pod.spec.containers.filter(isOwn),
       initContainers: pod.spec.initContainers?.filter(isOwn),
@@ -63,9 +73,7 @@ export function rolledOut(
   const injected = (containers: Container[] = []): Container[] =>
     containers.filter(({ name }) => !declared.has(name));
   const keepsName = keepsNames(workload);
-  const kept = keepsName
-    ? without(pod.metadata.labels, { ...without(pod.metadata.labels, added), [REVISION]: '' })
-    : {};
+  const kept = keepsName ? without(only(pod.metadata.labels, added), { [REVISION]: '' }) : {};
   return {
     metadata: {
       ...metadata,

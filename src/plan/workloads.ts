@@ -9,6 +9,7 @@ import {
   podOf,
   roleOf,
   templatesIn,
+  withJobIndex,
   type PodTemplate,
   type Role,
   type WorkloadName,
@@ -93,7 +94,7 @@ function templatesOf(workload: WorkloadName, objects: Objects): Map<Role, PodTem
   if (!object) return undefined;
   const templates = templatesIn(workload.kind, object.spec);
   const complaint = complaintAbout([...templates.values()].flatMap(validatePod));
-  if (!complaint) return templates as Map<Role, PodTemplate>;
+  if (!complaint) return withJobIndex(templates as Map<Role, PodTemplate>, workload.kind, object.spec);
   objects.leaveOut(
     workload.kind,
     keyOf(workload.namespace, workload.name),
@@ -123,11 +124,16 @@ function addTemplates(members: Members, workload: WorkloadName, objects: Objects
   }
 }
 
+/** After a pod has finished, any workload but a Job will start another. */
+function standsForWorkload({ workload, pod }: Member): boolean {
+  return !isFinished(pod) || workload.kind === 'Job';
+}
+
 /** The pods among some files, and the templates of the workloads that have none. */
 export function membersOfFiles(files: Objects): Members {
   const members = podsIn(files);
   const withPods = new Set(
-    Array.from(members.values(), ({ workload, pod }) => !isFinished(pod) && workloadKey(workload)),
+    [...members.values()].filter(standsForWorkload).map(({ workload }) => workloadKey(workload)),
   );
   for (const workload of workloadsIn(files)) {
     if (!withPods.has(workloadKey(workload))) addTemplates(members, workload, files);
@@ -145,10 +151,10 @@ export function membersOverCluster(cluster: Objects, files: Objects): { before: 
   );
   for (const [key, member] of changes.size > 0 ? before : []) {
     const { workload, pod } = member;
+    if (standsForWorkload(member)) idle.delete(workloadKey(workload));
     if (isFinished(pod)) continue;
     const [template, stored] =
       changes.get(workloadKey(workload))?.map((each) => each?.get(roleOf(pod))) ?? [];
-    idle.delete(workloadKey(workload));
     if (template) after.set(key, { ...member, pod: rolledOut(pod, workload, template, stored) });
   }
   for (const workload of idle.values()) {

@@ -2,8 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { BINDINGS } from '../api/resources.js';
 import type { Inventory } from '../inventory/inventory.js';
 import { withDefaults } from '../model/binding/spelling.js';
-import type { Item, Objective, Pool } from '../model/objects.js';
+import type { Binding, Item, Objective, Pool } from '../model/objects.js';
 import { malformed } from '../model/problem.js';
+import { isConflictCode } from './binding/conflicts.js';
 import { isUsed } from './binding/reference-write.js';
 import { copiedLabels } from './clusterspiffeid/managed.js';
 import { isError, toFindings, type Finding } from './finding.js';
@@ -30,9 +31,13 @@ export function judgeAll(manifests: readonly Manifest[], inventory: Inventory): 
       ? judge(item, before, inventory).findings
       : judgeAtRest(item, before, inventory);
     findings = [...toFindings(item, copiedLabels(item, inventory)), ...findings];
-    // The webhook passes an update that leaves the spec alone.
-    if (isStoredAsIs(item, before)) {
-      findings = findings.map((finding) => ({ ...finding, severity: 'warning' }));
+    // The webhook passes an update that leaves the spec alone, unless it ends a handover too early.
+    if (keepsSpec(item, before)) {
+      findings = findings.map((finding) =>
+        isConflictCode(finding.code) && !isStoredAsIs(item, before)
+          ? finding
+          : { ...finding, severity: 'warning' },
+      );
     }
     return problems.length > 0 ? [...toFindings(item, problems), ...findings] : findings;
   });
@@ -45,7 +50,11 @@ export function judgeAll(manifests: readonly Manifest[], inventory: Inventory): 
 }
 
 function isStoredAsIs(item: Item, stored: Item | undefined): boolean {
-  return stored?.spec !== undefined && isDeepStrictEqual(whatIsJudged(stored), whatIsJudged(item));
+  return keepsSpec(item, stored) && (item as Binding).replaces === (stored as Binding).replaces;
+}
+
+function keepsSpec(item: Item, stored: Item | undefined): boolean {
+  return stored?.spec !== undefined && isDeepStrictEqual(mutatedSpec(stored), mutatedSpec(item));
 }
 
 function isReference(item: Item): item is Pool | Objective {
@@ -59,10 +68,8 @@ function judgeAtRest(item: Item, before: Item | undefined, inventory: Inventory)
 }
 
 /** A stored binding may have what the mutating webhook added to its manifest. */
-function whatIsJudged(item: Item): unknown {
-  return item.kind === 'InferenceIdentityBinding' && item.spec
-    ? [withDefaults(item.spec), item.replaces]
-    : item.spec;
+function mutatedSpec(item: Item): unknown {
+  return item.kind === 'InferenceIdentityBinding' && item.spec ? withDefaults(item.spec) : item.spec;
 }
 
 /** The findings on everything that is stored. */

@@ -55,6 +55,16 @@ describeCluster('a handover', {}, (cluster) => {
     expect(await gapsIn(() => succeed(cluster.kubectl(`delete iib talk -n ${ns}`)))).toHaveLength(1);
   });
 
+  it('is foreseen by check --cluster when its annotation was set by hand', async () => {
+    await succeed(apply(binding(ns, 'chat'), ...bound(ns, 'code', container('y'))));
+    await state('code');
+    await succeed(cluster.kubectl(`annotate iib code -n ${ns} svidgate/replaces=chat`));
+    const moved = binding(ns, 'code');
+    const checked = svidgate(['check', '--cluster', '-'], { input: JSON.stringify(moved), env: cluster.env });
+    expect(await succeed(checked)).toContain('warning WaitingForHandover');
+    expect((await apply(moved)).stderr).toContain('Warning: WaitingForHandover');
+  });
+
   it('carries a swap in one kubectl apply, and the swap back, which check --cluster foresees', async () => {
     await succeed(apply(binding(ns, 'chat', container('x')), ...bound(ns, 'code', container('y'))));
     await Promise.all([state('chat'), state('code')]);

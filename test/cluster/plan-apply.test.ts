@@ -20,6 +20,13 @@ describeCluster('plan --cluster lays files over the cluster as kubectl applies t
       namespaceSelector: { matchLabels: { 'kubernetes.io/metadata.name': ns } },
       ...spec,
     });
+  const by = (key) => ({
+    ...id({
+      spiffeIDTemplate: `spiffe://example.org/${key}`,
+      namespaceSelector: { matchLabels: { [key]: ns } },
+    }),
+    metadata: { name: `${ns}-${key}` },
+  });
 
   async function plan(...items) {
     const flags = ['--trust-domain=example.org', '--clusterspiffeid-class-name=spire', '-o', 'json'];
@@ -41,13 +48,6 @@ describeCluster('plan --cluster lays files over the cluster as kubectl applies t
     it('drops the labels of a namespace that the next apply drops', async () => {
       await apply(labelled({ ours: ns }));
       await succeed(cluster.kubectl(`label namespace ${ns} theirs=${ns}`));
-      const by = (key) => ({
-        ...id({
-          spiffeIDTemplate: `spiffe://example.org/${key}`,
-          namespaceSelector: { matchLabels: { [key]: ns } },
-        }),
-        metadata: { name: `${ns}-${key}` },
-      });
       await cluster.api.store(livePod(), by('ours'), by('theirs'));
       expect(await plan(labelled({ ours: ns }))).toEqual([]);
       expect(await plan(labelled({ other: ns }))).toEqual(['lost /ours']);
@@ -68,6 +68,48 @@ describeCluster('plan --cluster lays files over the cluster as kubectl applies t
       expect(await plan(web(), classless)).toEqual([]);
       expect(await plan(web({ labels: { app: 'vllm', mesh: 'off' } }))).toEqual(['lost /web']);
     });
+
+    it("sees no rollout in a field that was patched into a pod's spec", async () => {
+      const patched = { subdomain: 'a', nodeSelector: { gpu: 'yes' } };
+      await apply(web());
+      must(await cluster.api.patch(web(), { spec: { template: { spec: patched } } }));
+      await cluster.api.store(
+        livePod(patched),
+        id({ spiffeIDTemplate: 'spiffe://example.org/{{ .PodMeta.Name }}' }),
+      );
+      expect(await plan(web())).toEqual([]);
+    });
+
+    it('drops the annotations of a pod template that the next apply drops', async () => {
+      const annotations = { ours: 'a' };
+      const first = web();
+      first.spec.template.metadata.annotations = annotations;
+      await apply(first);
+      must(
+        await cluster.api.patch(first, { spec: { template: { metadata: { annotations: { id: 'web' } } } } }),
+      );
+      const live = livePod();
+      live.metadata.annotations = { ...annotations, id: 'web' };
+      await cluster.api.store(
+        live,
+        id({ spiffeIDTemplate: 'spiffe://example.org/{{ .PodMeta.Annotations.id }}' }),
+      );
+
+      const planned = await plan(web());
+      await apply(web());
+      const { metadata } = (await cluster.api.get(first)).spec.template;
+      expect(planned).toEqual(metadata.annotations?.id ? [] : ['lost /web']);
+    });
+  });
+
+  it.each([
+    ['a server-side apply', 'apply --server-side'],
+    ['Helm 3', 'replace --field-manager=helm'],
+  ])("tells the labels that %s set from another tool's", async (_who, verb) => {
+    await succeed(cluster.kubectl(`${verb} -f -`, labelled({ team: ns, ours: ns })));
+    await succeed(cluster.kubectl('apply --server-side --field-manager=mesh -f -', labelled({ theirs: ns })));
+    await cluster.api.store(livePod(), by('ours'), by('theirs'));
+    expect(await plan(labelled({ team: ns }))).toEqual(['lost /ours']);
   });
 
   it('takes a spec that was never applied to be replaced whole', async () => {

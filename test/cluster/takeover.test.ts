@@ -3,8 +3,16 @@ import { beforeAll, expect, it } from 'vitest';
 import { must } from '../support/api.js';
 import { crd } from '../support/crds.js';
 import { condition, outputs, settled } from '../support/inspect.js';
-import { binding, clusterSpiffeId, namespace, objective, OLD_GROUP, pool } from '../support/objects.js';
-import { eventually } from '../support/process.js';
+import {
+  binding,
+  clusterSpiffeId,
+  namespace,
+  objective,
+  OLD_GROUP,
+  pool,
+  replacing,
+} from '../support/objects.js';
+import { eventually, succeed, svidgate } from '../support/process.js';
 import { describeCluster } from '../support/suite.js';
 
 const text = { type: 'string' };
@@ -157,6 +165,14 @@ for (const { release, fields, domain, className, spell } of RELEASES) {
         await cluster.removeReplicas();
       },
     );
+
+    it('lets check --cluster pass a handover from a binding whose output is kept', async () => {
+      const [{ apiVersion, kind, spec }] = stored;
+      const named = (name) => ({ apiVersion, kind, metadata: { namespace: ns, name }, spec });
+      const input = [named('chat'), replacing('chat', named('talk'))].map((each) => JSON.stringify(each));
+      const checked = svidgate(['check', '--cluster', '-'], { input: input.join('\n'), env: cluster.env });
+      expect(await succeed(checked)).toContain('warning WaitingForHandover');
+    });
 
     it('adopts every output in place, and loses no field of a binding', async () => {
       await cluster.addReplica(rightFlags);

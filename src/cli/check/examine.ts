@@ -31,7 +31,9 @@ export async function examine(paths: string[], flags: ExamineFlags): Promise<Rep
     exclude: flags.exclude,
     render: flags.render,
     variables: true,
-    prepare: ({ kind, spec }) => {
+    prepare: (object) => {
+      live?.layOver(object, flags.namespace);
+      const { kind, spec } = object;
       if (className && kind === CLUSTER_SPIFFE_IDS.kind && isRecord(spec)) spec.className ||= className;
     },
   });

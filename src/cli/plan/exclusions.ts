@@ -18,7 +18,8 @@ export function forLater(
 ): Exclusion[] {
   const checkouts = from
     .flatMap((path) => [resolve(path), ...foldersAbove(path)].find(isRepository) ?? [])
-    .filter((checkout) => !paths.some((path) => isWithin(checkout, resolve(path))));
+    .filter((checkout) => !paths.some((path) => isWithin(checkout, resolve(path))))
+    .filter((checkout) => paths.some((path) => isWithin(resolve(path), checkout)));
   return [...exclusions, ...checkouts.map((folder) => ({ glob: '*', folder }))];
 }
 

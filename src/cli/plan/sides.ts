@@ -8,6 +8,7 @@ import { describe } from '../../model/problem.js';
 import { Objects, PLANNED } from '../../plan/objects.js';
 import { statesOf, type State } from '../../plan/state.js';
 import { hasStandIn } from '../../rules/variables.js';
+import { own } from '../../syntax/template/value.js';
 import { messageOf } from '../../text/errors.js';
 import { enumerate } from '../../text/quote.js';
 import { loadController, type ControllerFlags, type LoadedController } from '../controller-config.js';
@@ -46,15 +47,19 @@ export async function readFiles(
   return { objects, sources };
 }
 
-const TYPED_SETTING = /ttl$|^(?:admin|downstream|autoPopulateDNSNames|storeSVID)$/i;
+const TYPED_SETTING = /ttl$|^(?:admin|downstream|fallback|autoPopulateDNSNames|storeSVID)$/i;
 
-/** A stand-in is no duration and no boolean, and would cost the object all of its entries. */
+/** A stand-in is no duration, boolean or profile type, and would make the object malformed. */
 function withoutUnknownSettings(object: Record<string, unknown>): Record<string, unknown> {
   if (!isRecord(object.spec) || !resourceOf(object)) return object;
   const known = Object.entries(object.spec).filter(
     ([key, value]) => !(TYPED_SETTING.test(key) && hasStandIn(String(value))),
   );
-  return { ...object, spec: Object.fromEntries(known) };
+  const spec = Object.fromEntries(known);
+  if (hasStandIn(String(own(spec.bundleEndpointProfile, 'type')))) {
+    spec.bundleEndpointProfile = { type: 'https_web' };
+  }
+  return { ...object, spec };
 }
 
 /** What the plan does not show of one side's files. */
@@ -92,8 +97,8 @@ export async function readStates(
       : later;
   const problem = later.problem ?? earlier.problem;
   if (problem) throw new Error(problem);
-  const known = (own: LoadedController, other: LoadedController): LoadedController =>
-    own.source === 'defaults' && other.source !== 'defaults' ? other : own;
+  const known = (side: LoadedController, other: LoadedController): LoadedController =>
+    side.source === 'defaults' && other.source !== 'defaults' ? other : side;
 
   const objects = live
     ? await listObjects(live.client, { ...options, needsEndpoints: usesEndpoints(files.objects) }).catch(

@@ -31,6 +31,8 @@ export function identityRevoked(
   const exposed = new Set<string>();
   for (const [key, { before, after }] of changes) {
     if (before) exposed.add(key);
+    // One that stops waiting gives up its old containers, and may collide on the new ones.
+    for (const { binding } of inventory.successors.get(key)) exposed.add(binding.key);
     if (!after.complete || !competes(after)) continue;
     // Those that it lands on. In a larger collision, there is nothing left to lose.
     for (const { binding } of take(

@@ -1,7 +1,7 @@
 import { describe, expect, it, vi } from 'vitest';
 import { ProgressLine } from '../../../src/cli/plan/progress.js';
 import { doc } from '../../support/docs.js';
-import { bound, clusterSpiffeId, pool } from '../../support/objects.js';
+import { bound, clusterSpiffeId, federation, pool } from '../../support/objects.js';
 import { ROOT, succeed, svidgate } from '../../support/process.js';
 import { folderOf, yaml } from '../../support/repository.js';
 import { deployment, podTemplate } from '../../support/workloads.js';
@@ -92,6 +92,26 @@ describe('a repository', () => {
       expect((await planned(files, `. --from base${flag}`)).differences).toMatchObject([{ type: 'lost' }]);
     },
   );
+
+  it('reads a base from the checkout that --from names, when that is not among the new files', async () => {
+    const files = {
+      'old/.git': '',
+      'old/kustomization.yaml': { resources: ['all.yaml'] },
+      'new/kustomization.yaml': { resources: ['../old'] },
+    };
+    expect((await planned(files)).differences).toEqual([]);
+  });
+
+  it('loses nothing to a variable in a switch, or in the type of a federation', async () => {
+    const sound = federation('b');
+    const spec = { federatesWith: [sound.spec.trustDomain] };
+    const open = { ...sound, spec: { ...sound.spec, bundleEndpointProfile: { type: '${PROFILE}' } } };
+    const files = {
+      'old/all.yaml': yaml(WEB, all(spec), sound),
+      'new/all.yaml': yaml(WEB, all({ ...spec, fallback: '${FALLBACK}' }), open),
+    };
+    expect((await planned(files)).differences).toEqual([]);
+  });
 
   it('takes variables for text, and shows them as they were written', async () => {
     const spec = { spiffeIDTemplate: 'spiffe://${DOMAIN}/${APP}', ttl: '${TTL}', admin: '${ADMIN}' };

@@ -368,3 +368,27 @@ it('plans whatever is wrong with a field', () => {
     ).not.toThrow();
   }
 });
+
+describe('a Job', () => {
+  const job = (spec = {}) => ({
+    apiVersion: 'batch/v1',
+    kind: 'Job',
+    metadata: { namespace: 'llm', name: 'train' },
+    spec: { template: podTemplate({ containers: ['main'] }), ...spec },
+  });
+
+  it('gains nothing once its pod has finished', () => {
+    const done = { ...pod('llm', 'train-0', { containers: ['main'] }), status: { phase: 'Succeeded' } };
+    done.metadata.ownerReferences = [{ kind: 'Job', name: 'train', controller: true }];
+    expect(adding([job()], id('a'))).toEqual(['main + /a']);
+    expect(adding([job(), done], id('a'))).toEqual([]);
+  });
+
+  it('gives its pods a host name if it is Indexed', () => {
+    const byHost = id('a', { spiffeIDTemplate: `${ID}/{{ .PodSpec.Hostname }}` });
+    expect(adding([job()], byHost)).toEqual([]);
+    expect(adding([job({ completionMode: 'Indexed' })], byHost)).toEqual([
+      'main + /<unknown PodSpec.Hostname>',
+    ]);
+  });
+});

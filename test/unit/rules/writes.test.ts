@@ -5,6 +5,7 @@ import { judgeWrite } from '../../../src/rules/judge-write.js';
 import { readManifest } from '../../../src/rules/manifest.js';
 import { asKleymLeftIt, inventoryOf, item, withOutputs } from '../../support/items.js';
 import {
+  annotated,
   binding,
   bound,
   clusterSpiffeId,
@@ -65,6 +66,24 @@ describe('IdentityRevoked', () => {
       );
     expect(losers()).toEqual(['b', 'a']);
     expect(losers({ onCollision: 'keep-incumbent' })).toEqual(['b']);
+  });
+
+  it('names a successor that has to give up its old containers for a collision', () => {
+    const [a, b] = [bound('llm', 'a'), bound('llm', 'b', container('old'))];
+    const inventory = healthy([...a, ...b]);
+    inventory.putAll(
+      [replacing('a', binding('llm', 'b')), ...bound('llm', 'intruder')].map((each) => item(each)),
+    );
+    expect(findings(inventory, a[1], DELETE)).toMatchObject([
+      { code: 'IdentityRevoked', related: [{ name: 'b' }] },
+    ]);
+    inventory.remove(item(binding('llm', 'intruder')));
+    expect(write(inventory, a[1], DELETE)).toEqual([]);
+  });
+
+  it('is an error however "true" is capitalised', () => {
+    const guarded = annotated({ 'svidgate/protect': 'True' }, binding('llm', 'a'));
+    expect(write(healthy([objective('llm', 'a'), guarded]), vllm, DELETE)).toEqual(['error IdentityRevoked']);
   });
 
   it('joins a collision only when that is let through', () => {
@@ -274,6 +293,12 @@ describe('files over a cluster', () => {
     expect(check(healthy(bound('llm', 'a')), move[0])).toEqual(['warning IdentityRevoked a']);
     expect(check(healthy(bound('llm', 'a').map(protecting)), move[0])).toEqual(['error IdentityRevoked a']);
     expect(check(healthy(bound('llm', 'a')), ...move)).toEqual([]);
+  });
+
+  it('may change an annotation beside a fault that is stored', () => {
+    const foreign = binding('llm', 'a', { spiffeIDTemplate: 'spiffe://example.org/models/a' });
+    const inventory = healthy([objective('llm', 'a'), foreign]);
+    expect(check(inventory, replacing('gone', foreign))).toEqual(['warning ForeignSPIFFEID a']);
   });
 
   it('are warned when a protected binding cannot get through its move', () => {
