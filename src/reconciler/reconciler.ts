@@ -9,7 +9,7 @@ import { messageOf } from '../text/errors.js';
 import { Applier } from './apply.js';
 import type { Step } from './step.js';
 import { nextSteps } from './steps.js';
-import { partnersOf, peersToWake } from './wake.js';
+import { bindingsToWake, peersToWake } from './wake.js';
 
 export interface ReconcilerOptions {
   client: KubeClient;
@@ -64,9 +64,7 @@ export function reconcile({ client, cache, log, onError }: ReconcilerOptions, te
       for (const key of peersToWake(before, after, inventory)) queue.add(key);
     },
     outputChanged: (output) => {
-      const key = inventory.ownerOf(output);
-      const owner = inventory.identities.get(key);
-      for (const each of [key, ...(owner ? partnersOf(owner, inventory) : [])]) queue.add(each);
+      for (const key of bindingsToWake(output, inventory)) queue.add(key);
     },
     servedChanged: wakeAll,
   };

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { nextSteps } from '../../../src/reconciler/steps.js';
-import { peersToWake } from '../../../src/reconciler/wake.js';
+import { bindingsToWake, peersToWake } from '../../../src/reconciler/wake.js';
 import { asKleymLeftIt, inventoryOf, item, withOutputs } from '../../support/items.js';
 import {
   binding,
@@ -11,6 +11,7 @@ import {
   pool,
   POOL_ONLY,
   replacing,
+  variant,
 } from '../../support/objects.js';
 
 const issued = (...objects) => withOutputs(inventoryOf([pool('llm', 'vllm'), ...objects]));
@@ -82,6 +83,19 @@ it('wakes a bounded number of peers, and names none, in a large collision', () =
   expect([...peersToWake(before, inventory.identities.get('llm/b0'), inventory)]).toHaveLength(5);
   expect(report()).toEqual(said);
   expect(JSON.stringify(said)).toContain('more than 3 other bindings');
+});
+
+it.each([
+  ['containers', {}],
+  ['variant', variant('stable')],
+])('wakes a binding that waits for an output to leave its %s', (_what, spec) => {
+  const inventory = issued(...bound('llm', 'old', spec));
+  const [output] = inventory.outputsOf(item(binding('llm', 'old')));
+  inventory.remove(item(binding('llm', 'old')));
+  inventory.putAll(bound('llm', 'new', spec).map(item));
+  const { patch }: any = nextSteps('llm/new', inventory, new Date(0)).find(({ type }) => type === 'report');
+  inventory.put(item({ ...binding('llm', 'new', spec), status: { conditions: patch.conditions } }));
+  expect([...bindingsToWake(output, inventory)]).toEqual(['llm/old', 'llm/new']);
 });
 
 it("says that an output in the way is kleym's, and may have to be deleted", () => {
