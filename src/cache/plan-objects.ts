@@ -3,8 +3,8 @@ import { CLUSTER_SPIFFE_IDS, PODS, SELECTING, type Resource } from '../api/resou
 import { ENDPOINTS, NODES } from '../api/workloads.js';
 import type { Collection, KubeClient } from '../kube/client.js';
 import { hasStatus } from '../kube/error.js';
-import { fileManagersOf } from '../plan/apply.js';
-import { Objects, PLANNED } from '../plan/objects.js';
+import { fileManagersOf } from '../plan/state/apply.js';
+import { Objects, PLANNED } from '../plan/state/objects.js';
 
 /** A plan without these would mislead. What else cannot be listed is unknown. */
 const REQUIRED = [PODS, CLUSTER_SPIFFE_IDS, ...SELECTING];

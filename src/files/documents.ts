@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { withoutBraces } from '../rules/variables.js';
+import { withoutBraces } from '../rules/manifests/variables.js';
 import { decode } from './decode.js';
 import { jsonBoundaries, parseJson } from './json.js';
 import { lineAt, type Parsed } from './parsed.js';

@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
 import { isRecord } from '../api/object.js';
-import type { Patch } from '../rules/patched.js';
+import type { Patch } from '../rules/manifests/patched.js';
 import { readDocuments } from './documents.js';
 import { patchEntries, patchesOf, transformersOf } from './patches.js';
 import { isFile, realPath } from './paths.js';

@@ -1,5 +1,5 @@
 import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
-import type { Patch } from '../rules/patched.js';
+import type { Patch } from '../rules/manifests/patched.js';
 import { exclusionRules, foldersAbove, matches, type Exclusion } from './ignored.js';
 import { Kustomizations, type Kustomization, type Use } from './kustomize.js';
 import { isFile, listFiles, realPath, STDIN, type Input } from './paths.js';

@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { isRecord } from '../api/object.js';
-import type { Patch } from '../rules/patched.js';
+import type { Patch } from '../rules/manifests/patched.js';
 import { parseAll, readDocuments } from './documents.js';
 import { realPath } from './paths.js';
 

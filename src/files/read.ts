@@ -3,7 +3,7 @@ import { INPUTS } from '../api/resources.js';
 import type { Path } from '../api/schema.js';
 import { mayHoldConfig } from '../model/controller.js';
 import { resourceOf } from '../model/objects.js';
-import { bareArray, inputWarning, nearMiss, type InputWarning } from '../rules/near-miss.js';
+import { bareArray, inputWarning, nearMiss, type InputWarning } from '../rules/manifests/near-miss.js';
 import { quote } from '../text/quote.js';
 import { itemChunks, parseLeniently, splitDocuments, type Chunk } from './documents.js';
 import { Unreadable } from './limits.js';

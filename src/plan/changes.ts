@@ -1,7 +1,7 @@
 import type { Difference } from './difference.js';
-import { toIdentity, type Grant, type PlannedIdentity } from './identities.js';
-import type { WorkloadName } from './pod-templates.js';
-import { workloadKey, type Member } from './workloads.js';
+import { toIdentity, type Grant, type PlannedIdentity } from './spire/identities.js';
+import type { WorkloadName } from './state/pod-templates.js';
+import { workloadKey, type Member } from './state/workloads.js';
 
 /** What happens to one container of a workload, over those of its pods in which something does. */
 export interface Change {

@@ -1,8 +1,8 @@
-import { describeDeclaration, isFallback, type Declaration, type Source } from './declaration.js';
-import { settingsOf } from './entry.js';
-import { hintMiss, type Grant } from './identities.js';
-import type { Miss } from './registrar.js';
-import type { Verdict } from './verdict.js';
+import { describeDeclaration, isFallback, type Declaration, type Source } from './spire/declaration.js';
+import { settingsOf } from './spire/entry.js';
+import { hintMiss, type Grant } from './spire/identities.js';
+import type { Miss } from './spire/registrar.js';
+import type { Verdict } from './spire/verdict.js';
 import { remembered } from '../model/remembered.js';
 
 /** What happens to one SPIFFE ID on one container. */

@@ -1,12 +1,12 @@
-import { isFallback, type Declaration, type Source } from './declaration.js';
-import { toIdentity, type PlannedIdentity } from './identities.js';
+import { isFallback, type Declaration, type Source } from './spire/declaration.js';
+import { toIdentity, type PlannedIdentity } from './spire/identities.js';
 import { verdictsOf } from './plan.js';
-import type { WorkloadName } from './pod-templates.js';
-import { show } from './pod.js';
-import type { Miss } from './registrar.js';
-import type { State } from './state.js';
-import { selectionMisses, whyNot } from './verdict.js';
-import type { Member } from './workloads.js';
+import type { WorkloadName } from './state/pod-templates.js';
+import { show } from './spire/pod.js';
+import type { Miss } from './spire/registrar.js';
+import type { State } from './state/state.js';
+import { selectionMisses, whyNot } from './spire/verdict.js';
+import type { Member } from './state/workloads.js';
 
 export interface NearMiss extends Miss {
   source: Source;

@@ -1,7 +1,7 @@
 import { CONTAINER_IMAGE, CONTAINER_NAME, POD_LABEL, valuesOf } from '../syntax/selector.js';
 import { enumerate, quote } from '../text/quote.js';
-import { attest, mismatch, needsAgent, subjectsOf, type Subject } from './attestation.js';
-import { containersOf, show, statusOf, type Pod } from './pod.js';
+import { attest, mismatch, needsAgent, subjectsOf, type Subject } from './spire/attestation.js';
+import { containersOf, show, statusOf, type Pod } from './spire/pod.js';
 
 export interface PodMatch {
   pod: string;

@@ -1,6 +1,6 @@
-import { subjectsOf } from './attestation.js';
+import { subjectsOf } from './spire/attestation.js';
 import { Changes, type Change, type PodChange } from './changes.js';
-import { sourceKey, type Declaration } from './declaration.js';
+import { sourceKey, type Declaration } from './spire/declaration.js';
 import {
   areAlike,
   haveSameGrants,
@@ -10,13 +10,13 @@ import {
   mayBeHeld,
   type Difference,
 } from './difference.js';
-import { grantsOf, type Grant } from './identities.js';
-import { isFinished, type Pod } from './pod.js';
-import type { Miss, Outcome } from './registrar.js';
-import type { State } from './state.js';
+import { grantsOf, type Grant } from './spire/identities.js';
+import { isFinished, type Pod } from './spire/pod.js';
+import type { Miss, Outcome } from './spire/registrar.js';
+import type { State } from './state/state.js';
 import { Tally, type ObjectReport } from './tally.js';
-import { whyNot, type Verdict } from './verdict.js';
-import { workloadKey } from './workloads.js';
+import { whyNot, type Verdict } from './spire/verdict.js';
+import { workloadKey } from './state/workloads.js';
 
 export interface Summary extends Record<Difference['type'], number> {
   /** Containers, as in `changes`. The other counts are of identities. */

@@ -1,7 +1,7 @@
 import { isStatic } from '../model/entry-settings.js';
-import type { Declaration, Source } from './declaration.js';
-import { skipOf, UNSCHEDULED, type Outcome, type Step } from './registrar.js';
-import type { State } from './state.js';
+import type { Declaration, Source } from './spire/declaration.js';
+import { skipOf, UNSCHEDULED, type Outcome, type Step } from './spire/registrar.js';
+import type { State } from './state/state.js';
 
 /** The counts of a ClusterSPIFFEID's `status.stats` that concern pods. A pod template counts as one pod. */
 export interface Stats {

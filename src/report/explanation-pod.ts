@@ -1,7 +1,7 @@
-import { describeSource } from '../plan/declaration.js';
+import { describeSource } from '../plan/spire/declaration.js';
 import type { PodExplanation } from '../plan/explain-pod.js';
-import type { PlannedIdentity } from '../plan/identities.js';
-import { workloadKey } from '../plan/workloads.js';
+import type { PlannedIdentity } from '../plan/spire/identities.js';
+import { workloadKey } from '../plan/state/workloads.js';
 import { printable } from '../text/quote.js';
 import { inert } from './inert.js';
 import { describeController, type Plan } from './plan.js';

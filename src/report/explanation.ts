@@ -4,10 +4,10 @@ import type { Inventory } from '../inventory/inventory.js';
 import type { Identity } from '../model/binding/identity.js';
 import type { Target } from '../model/binding/references.js';
 import type { ClusterSpiffeId, Objective, Pool } from '../model/objects.js';
-import { needsAgent } from '../plan/attestation.js';
+import { needsAgent } from '../plan/spire/attestation.js';
 import { matchPod } from '../plan/near-pods.js';
-import type { Pod } from '../plan/pod.js';
-import { namespaceLabels, podLabels, selectionOf, selects } from '../plan/selection.js';
+import type { Pod } from '../plan/spire/pod.js';
+import { namespaceLabels, podLabels, selectionOf, selects } from '../plan/spire/selection.js';
 import type { Finding } from '../rules/finding.js';
 import { nameOf, toPlain, type ObjectName, type PlainFinding } from './report.js';
 

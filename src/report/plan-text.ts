@@ -1,7 +1,7 @@
 import type { Change } from '../plan/changes.js';
 import type { Difference } from '../plan/difference.js';
 import type { Summary } from '../plan/plan.js';
-import { workloadKey } from '../plan/workloads.js';
+import { workloadKey } from '../plan/state/workloads.js';
 import { printable } from '../text/quote.js';
 import { inert } from './inert.js';
 import { count, describeController, type Plan } from './plan.js';

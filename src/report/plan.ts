@@ -1,7 +1,7 @@
 import type { Controller } from '../model/controller.js';
-import { describeSource } from '../plan/declaration.js';
+import { describeSource } from '../plan/spire/declaration.js';
 import { compare, type Comparison, type Progress } from '../plan/plan.js';
-import type { State } from '../plan/state.js';
+import type { State } from '../plan/state/state.js';
 import type { ObjectReport } from '../plan/tally.js';
 import { UNKNOWN_TRUST_DOMAIN } from '../syntax/spiffe-id.js';
 import { enumerate, quote } from '../text/quote.js';

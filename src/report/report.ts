@@ -2,7 +2,7 @@ import { CODES, type Code, type Severity } from '../api/codes.js';
 import { keyOf } from '../api/object.js';
 import type { Item } from '../model/objects.js';
 import type { Finding } from '../rules/finding.js';
-import type { InputWarning } from '../rules/near-miss.js';
+import type { InputWarning } from '../rules/manifests/near-miss.js';
 
 export interface ObjectName {
   kind: string;

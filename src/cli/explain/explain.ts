@@ -4,7 +4,7 @@ import { NAMESPACES, PODS } from '../../api/resources.js';
 import type { Exclusion } from '../../files/ignored.js';
 import { ignoring } from '../../kube/error.js';
 import type { Binding } from '../../model/objects.js';
-import type { Pod } from '../../plan/pod.js';
+import type { Pod } from '../../plan/spire/pod.js';
 import { podText } from '../../report/explanation-pod.js';
 import { explanationText } from '../../report/explanation-text.js';
 import { explain, explainWorkloads, type Workloads } from '../../report/explanation.js';

@@ -1,9 +1,9 @@
 import { keyOf } from '../../api/object.js';
 import { explainPod } from '../../plan/explain-pod.js';
-import type { Member, Members } from '../../plan/workloads.js';
+import type { Member, Members } from '../../plan/state/workloads.js';
 import type { PodReport } from '../../report/explanation-pod.js';
 import { controllerReport } from '../../report/plan.js';
-import { respelled } from '../../rules/variables.js';
+import { respelled } from '../../rules/manifests/variables.js';
 import { quote } from '../../text/quote.js';
 import { suggest } from '../../text/suggest.js';
 import type { ControllerFlags } from '../controller-config.js';

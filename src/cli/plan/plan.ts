@@ -2,7 +2,7 @@ import type { Exclusion } from '../../files/ignored.js';
 import { toJson } from '../../report/json.js';
 import { planMarkdown, planText } from '../../report/plan-text.js';
 import { toPlan, type Plan } from '../../report/plan.js';
-import { respelled } from '../../rules/variables.js';
+import { respelled } from '../../rules/manifests/variables.js';
 import type { ControllerFlags } from '../controller-config.js';
 import type { ClusterFlags, PolicyFlags } from '../flags.js';
 import { readBase } from '../inputs.js';

@@ -10,7 +10,7 @@ import type { Target } from '../../report/targets/target.js';
 import { vaultRole } from '../../report/targets/vault.js';
 import { formatFinding } from '../../report/text.js';
 import { isError } from '../../rules/finding.js';
-import { judgeAll } from '../../rules/judge-all.js';
+import { judgeAll } from '../../rules/manifests/judge-all.js';
 import { quote } from '../../text/quote.js';
 import { toPolicy, type PolicyFlags } from '../flags.js';
 import { place, readAllSources } from '../inputs.js';

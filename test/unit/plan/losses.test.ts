@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { parseController } from '../../../src/model/controller-config.js';
 import { defaultController } from '../../../src/model/controller.js';
-import { podsAtRisk } from '../../../src/plan/at-risk.js';
-import * as model from '../../../src/plan/losses.js';
+import { podsAtRisk } from '../../../src/plan/write/at-risk.js';
+import * as model from '../../../src/plan/write/losses.js';
 import { doc } from '../../support/docs.js';
 import { Random } from '../../support/random.js';
 import { pod, stored } from '../../support/workloads.js';

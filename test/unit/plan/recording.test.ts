@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
 import { plan } from '../../../src/index.js';
 import { parseController } from '../../../src/model/controller-config.js';
-import { settingsOf } from '../../../src/plan/entry.js';
-import { Objects } from '../../../src/plan/objects.js';
-import { statesOf } from '../../../src/plan/state.js';
+import { settingsOf } from '../../../src/plan/spire/entry.js';
+import { Objects } from '../../../src/plan/state/objects.js';
+import { statesOf } from '../../../src/plan/state/state.js';
 import { doc } from '../../support/docs.js';
 
 const WORLD = JSON.parse(doc('test/fixtures/recording/world.json'));

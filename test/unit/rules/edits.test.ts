@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { judgeAll } from '../../../src/rules/judge-all.js';
+import { judgeAll } from '../../../src/rules/manifests/judge-all.js';
 import { judge } from '../../../src/rules/judge.js';
-import { readManifest } from '../../../src/rules/manifest.js';
+import { readManifest } from '../../../src/rules/manifests/manifest.js';
 import { inventoryOf, item } from '../../support/items.js';
 import {
   binding,

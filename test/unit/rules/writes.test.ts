@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { failureOf } from '../../../src/reconciler/assessment.js';
-import { judgeAll } from '../../../src/rules/judge-all.js';
+import { judgeAll } from '../../../src/rules/manifests/judge-all.js';
 import { judgeWrite } from '../../../src/rules/judge-write.js';
-import { readManifest } from '../../../src/rules/manifest.js';
+import { readManifest } from '../../../src/rules/manifests/manifest.js';
 import { asKleymLeftIt, inventoryOf, item, withOutputs } from '../../support/items.js';
 import {
   annotated,
