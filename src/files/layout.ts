@@ -1,6 +1,6 @@
 import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import type { Patch } from '../rules/manifests/patched.js';
-import { exclusionRules, foldersAbove, matches, type Exclusion } from './ignored.js';
+import { exclusionRules, foldersAbove, isWithin, matches, type Exclusion } from './ignored.js';
 import { Kustomizations, type Kustomization, type Use } from './kustomize.js';
 import { isFile, listFiles, realPath, STDIN, type Input } from './paths.js';
 
@@ -8,6 +8,8 @@ import { isFile, listFiles, realPath, STDIN, type Input } from './paths.js';
 export interface Entry extends Input {
   readonly namespace?: string | undefined;
   readonly affixes?: string;
+  /** For a file that no kustomization lists: the folder of one cluster, if it was found in one. */
+  readonly cluster?: string | undefined;
 }
 
 /** A kustomization that no other includes. */
@@ -20,18 +22,23 @@ export interface Root {
   readonly includes: readonly string[];
   /** What its patches, and those of its bases and components, change. */
   readonly changes: readonly Patch[];
+  /** The folder of one cluster, if it lies in one. */
+  readonly cluster: string | undefined;
 }
 
 /** How the files of a repository belong together. */
 export interface Layout {
   readonly roots: readonly Root[];
   /** The files that no kustomization lists. */
-  readonly loose: readonly Input[];
+  readonly loose: readonly Entry[];
   /** The changes that concern the inputs, each with its file as messages name it. */
   readonly patches: readonly Patch[];
   /** Files that a kustomization reads for other ends, such as generating a ConfigMap. */
   readonly data: readonly Input[];
 }
+
+/** A subfolder of one of these is, by custom, for one cluster. */
+const CLUSTER = /^(?:.*[\\/])?(?:overlays|clusters|envs|environments)[\\/][^\\/]+/;
 
 export function layOut(paths: readonly string[], exclusions: readonly Exclusion[]): Layout {
   const excluded = exclusionRules(exclusions, paths);
@@ -65,7 +72,8 @@ export function layOut(paths: readonly string[], exclusions: readonly Exclusion[
       const changes = [kustomization.folder, ...includes].flatMap(
         (folder) => known.in(folder)?.changes ?? [],
       );
-      return { kustomization, path, entries: uses.flatMap(entryOf), includes, changes };
+      const cluster = CLUSTER.exec(kustomization.folder)?.[0];
+      return { kustomization, path, entries: uses.flatMap(entryOf), includes, changes, cluster };
     });
   const patches = new Set(found.flatMap((each) => each.patches));
   const data = new Set(found.flatMap((each) => each.data));
@@ -74,7 +82,7 @@ export function layOut(paths: readonly string[], exclusions: readonly Exclusion[
     roots,
     loose: rest
       .filter(([path, { named }]) => !patches.has(path) && (named || !data.has(path)))
-      .map(([, input]) => input),
+      .map(([, input]) => ({ ...input, cluster: clusterOf(input, paths) })),
     patches: roots
       .flatMap(({ path, entries, changes }) =>
         changes.filter(({ file }) => path !== undefined || entries.length > 0 || inputs.has(file)),
@@ -82,6 +90,13 @@ export function layOut(paths: readonly string[], exclusions: readonly Exclusion[
       .map((change) => ({ ...change, file: nameOf(change.file) })),
     data: rest.filter(([path, { named }]) => data.has(path) && !named).map(([, input]) => input),
   };
+}
+
+/** To name such folders, or files in them, is to ask for them to be compared. */
+function clusterOf({ path, named }: Input, paths: readonly string[]): string | undefined {
+  const folder = named ? undefined : CLUSTER.exec(dirname(path))?.[0];
+  if (!folder || paths.some((each) => isWithin(resolve(folder), resolve(each)))) return undefined;
+  return realPath(folder);
 }
 
 /** The folders whose kustomization may speak of the inputs: theirs, and all above. */

@@ -10,12 +10,13 @@ import { messageOf } from '../text/errors.js';
 import { decode } from './decode.js';
 import { readDocuments, type Chunk } from './documents.js';
 import type { Exclusion } from './ignored.js';
-import { isChartTemplate, layOut, type Entry, type Layout, type Root } from './layout.js';
+import { isChartTemplate, layOut, type Entry, type Layout } from './layout.js';
 import { Unreadable } from './limits.js';
 import { offsetOf, positionAt, type Position } from './locate.js';
 import { mentions, readBytes, STDIN } from './paths.js';
 import { OUR_KINDS, readContents, type Contents, type Failure } from './read.js';
 import type { Rendering } from './render.js';
+import { unitsOf } from './units.js';
 
 export interface LoadOptions {
   /** For objects that name none. */
@@ -30,9 +31,6 @@ export interface LoadOptions {
   /** For a command that reads more than the rules do: it gets each object of these kinds, as parsed. */
   also?: { kinds: readonly string[]; take: (object: Record<string, unknown>) => void };
 }
-
-/** Folders whose subfolders are, by custom, one for each cluster. */
-const ALTERNATIVES = /^(.*[\\/](?:overlays|clusters|envs|environments))[\\/]/;
 
 /** Manifests from disk, and where each came from. */
 export class Sources {
@@ -80,23 +78,16 @@ export class Sources {
     return chunk ? positionAt(file, chunk, offsetOf(chunk.text, [...path, ...field])) : { file, line: 1 };
   }
 
-  async #read({ roots, loose, patches, data }: Layout): Promise<void> {
-    this.units.push({ manifests: await this.#loadAll(loose), role: 'loose', includes: [] });
-    for (const root of roots) await this.#readRoot(root);
+  async #read(layout: Layout): Promise<void> {
+    const { roots, loose, patches, data } = layout;
+    const loaded = new Map<Entry, Manifest[]>();
+    for (const entry of [...loose, ...roots.flatMap(({ entries }) => entries)]) {
+      loaded.set(entry, await this.#loadOnce(entry));
+    }
+    this.units.push(...unitsOf(layout, loaded));
     const kinds = [...OUR_KINDS, ...(this.options.also?.kinds ?? [])];
     for (const { kind, file } of patches) if (!kind || kinds.includes(kind)) this.patches.add(file);
     for (const { path } of data) this.configs.push(...readDocuments(path).filter(mayHoldConfig));
-  }
-
-  async #readRoot({ kustomization, entries, includes, changes }: Root): Promise<void> {
-    const family = ALTERNATIVES.exec(kustomization.folder)?.slice(1) ?? [];
-    this.units.push({
-      manifests: await this.#loadAll(entries),
-      role: 'root',
-      includes: [...includes, ...family],
-      patches: changes,
-      renames: entries.some(({ affixes }) => affixes),
-    });
   }
 
   async #render(layout: Layout): Promise<void> {
@@ -134,15 +125,11 @@ export class Sources {
     }
   }
 
-  async #loadAll(entries: readonly Entry[]): Promise<Manifest[]> {
-    const all: Manifest[][] = [];
-    for (const entry of entries) {
-      const loaded = this.#loaded.get(entry.path) ?? new Map<string | undefined, Manifest[]>();
-      const manifests = loaded.get(entry.namespace) ?? (await this.#loadFile(entry, loaded.size === 0));
-      this.#loaded.set(entry.path, loaded.set(entry.namespace, manifests));
-      all.push(manifests);
-    }
-    return all.flat();
+  async #loadOnce(entry: Entry): Promise<Manifest[]> {
+    const loaded = this.#loaded.get(entry.path) ?? new Map<string | undefined, Manifest[]>();
+    const manifests = loaded.get(entry.namespace) ?? (await this.#loadFile(entry, loaded.size === 0));
+    this.#loaded.set(entry.path, loaded.set(entry.namespace, manifests));
+    return manifests;
   }
 
   async #loadFile({ path, named, namespace }: Entry, isFirst: boolean): Promise<Manifest[]> {

@@ -12,7 +12,7 @@ import { withoutUnproven } from './unproven.js';
 /** Manifests that are deployed as one. */
 export interface Unit {
   readonly manifests: readonly Manifest[];
-  /** Plain files, a kustomization that no other includes, or what a tool rendered. */
+  /** Plain files, a kustomization that no other includes or a cluster's folder, or what a tool rendered. */
   readonly role: 'loose' | 'root' | 'rendered';
   /** Two roots that have one of these in common are alternatives. */
   readonly includes: readonly string[];
@@ -100,7 +100,7 @@ function acrossRoots(finding: Finding, roots: ReadonlyMap<Item, Unit>): Finding 
   const own = roots.get(object);
   const isAcross = own && related.length > 0 && related.every((peer) => (roots.get(peer) ?? own) !== own);
   if (!isAcross || !isError(finding)) return finding;
-  const message = `${finding.message} This holds only if both kustomizations go to one cluster.`;
+  const message = `${finding.message} This holds only if both folders go to one cluster.`;
   return { ...finding, severity: 'warning', message };
 }
 

@@ -36,6 +36,31 @@ it('does not compare the kustomizations in a folder of clusters', async () => {
   ).toEqual([]);
 });
 
+/** One colliding binding in each file. */
+const plain = (...names) =>
+  Object.fromEntries(names.map((name) => [`${name}.yaml`, yaml(...bound('llm', name.split('/').at(-1)))]));
+
+it.each([
+  ['two clusters', plain('clusters/dev/a', 'clusters/prod/b'), '.', []],
+  ['two clusters, in their folder', plain('envs/dev/a', 'envs/prod/b'), 'envs pool.yaml', []],
+  ['one cluster', plain('clusters/dev/a', 'clusters/dev/more/b', 'clusters/prod/c'), '.', ['a', 'b']],
+  ['a cluster and none', plain('clusters/a', 'clusters/dev/b', 'clusters/prod/c'), '.', ['a', 'a', 'b', 'c']],
+  ['clusters that are named', plain('envs/dev/a', 'envs/prod/b'), 'envs/dev envs/prod pool.yaml', ['a', 'b']],
+  ['other folders', plain('teams/x/a', 'teams/y/b'), '.', ['a', 'b']],
+  [
+    'two clusters, one with a kustomization',
+    { ...plain('clusters/dev/a', 'clusters/prod/b'), ...overlay('clusters/prod/c') },
+    '.',
+    ['b', 'c'],
+  ],
+])('compares plain files that go to one cluster: %s', async (_, files, paths, colliding) => {
+  const folder = folderOf({ ...files, 'pool.yaml': pool('llm', 'vllm') });
+  const { findings } = await checkIn(folder, ...paths.split(' '));
+  expect(findings.map(({ severity, code, object }) => `${severity} ${code} ${object.name}`).sort()).toEqual(
+    colliding.map((name) => `error IdentityCollision ${name}`),
+  );
+});
+
 it('compares what one kustomization brings together', async () => {
   const files = {
     ...BASE,
