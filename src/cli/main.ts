@@ -18,5 +18,8 @@ try {
 } catch (error) {
   // Commander has printed its own message, or the help.
   if (!(error instanceof CommanderError)) say(messageOf(error));
-  if (!(error instanceof CommanderError && error.exitCode === 0)) process.exit(EXIT.failed);
+  if (!(error instanceof CommanderError && error.exitCode === 0)) {
+    // Exiting at once would drop what a slow reader has not taken yet.
+    process.stderr.write('', () => process.exit(EXIT.failed));
+  }
 }

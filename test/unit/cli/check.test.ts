@@ -189,6 +189,13 @@ it.skipIf(!existsSync('/dev/full')).each(['check examples', '--help'])(
   },
 );
 
+it('names every unreadable file to a reader that comes late', async () => {
+  const missing = Array.from({ length: 1000 }, (_, n) => `/nonexistent/${'x'.repeat(100)}${n}.yaml`);
+  const script = '"$0" "$@" 2>&1 | (sleep 3; cat)';
+  const { stdout } = await run('sh', ['-c', script, process.execPath, MAIN, 'plan', ...missing]);
+  expect(stdout.match(/does not exist/g)).toHaveLength(missing.length);
+});
+
 it('shows where the other object of a finding is', async () => {
   const { stdout } = await check({ 'a.yaml': SOUND, 'b.yaml': yaml(...bound('llm', 'copy')) });
   expect(stdout).toContain('  See a.yaml:30 for InferenceIdentityBinding llm/chat\n');
