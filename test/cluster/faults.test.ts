@@ -152,6 +152,17 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
     expect(seen.size).toBeGreaterThan(5);
   });
 
+  it('carries on when the answer to a ledger patch is lost', async () => {
+    const ns = await cluster.namespace();
+    await route(afflicted);
+    let lost = 0;
+    proxy.fault = ({ method, url }) =>
+      method === 'PATCH' && url.includes('svidgate-ledger') && lost++ === 0 ? 'reset-after' : undefined;
+    const answers = await Promise.all(['a', 'b', 'c'].map((name) => cluster.api.create(binding(ns, name))));
+    expectOneStored(answers, 'IdentityCollision');
+    expect(lost).toBeGreaterThan(1);
+  });
+
   it('heals by itself after etcd is restored from a backup', async () => {
     const [ns, backup] = [await cluster.namespace(), tempFolder()];
     await cluster.api.store(binding(ns, 'restored'));
@@ -171,20 +182,10 @@ describeCluster('faults between a replica and the API server', {}, (cluster) => 
           'IdentityCollision',
         ),
       );
-      await eventually(() => cluster.api.store(binding(ns, `again${n}`, container(`c${n}`))));
+      // The intent of a write that the restore erased stands until it expires.
+      await eventually(() => cluster.api.store(binding(ns, `again${n}`, container(`c${n}`))), 90);
     }
     await expectRecovery();
-  });
-
-  it('carries on when the answer to a ledger patch is lost', async () => {
-    const ns = await cluster.namespace();
-    await route(afflicted);
-    let lost = 0;
-    proxy.fault = ({ method, url }) =>
-      method === 'PATCH' && url.includes('svidgate-ledger') && lost++ === 0 ? 'reset-after' : undefined;
-    const answers = await Promise.all(['a', 'b', 'c'].map((name) => cluster.api.create(binding(ns, name))));
-    expectOneStored(answers, 'IdentityCollision');
-    expect(lost).toBeGreaterThan(1);
   });
 
   it('comes back by itself after the API server restarts', async () => {
